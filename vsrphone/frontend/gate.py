@@ -1,5 +1,7 @@
 """Voice activity detection and frame dropping: which frames go on to the projection and the search."""
 
+import math
+
 import numpy as np
 
 from vsrphone.frontend import network
@@ -31,7 +33,7 @@ class Gate(Record):
 
 
 def probability(logit: int) -> float:
-    return float(1 / (1 + np.exp(-int(logit) / LOGIT_STEPS)))
+    return 1 / (1 + math.exp(-int(logit) / LOGIT_STEPS))  # the last digit of numpy's exp depends on the processor
 
 
 def fresh_queue() -> np.ndarray:

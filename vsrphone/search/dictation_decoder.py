@@ -1,6 +1,7 @@
 """The decoder for dictation: a one-pass n-gram tree search, for the desktop only."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -170,4 +171,4 @@ def _chances_right(best: Sentence, rivals: list[Rival]) -> np.ndarray:
     for sentence, first, last in rivals:
         span = gaps[max(min(first, last - 1), 0) : last]
         np.minimum(span, sentence.score - best.score, out=span)
-    return 1 - 0.7 * np.exp(-gaps / CONFIDENCE_SCORES)
+    return np.array([1 - 0.7 * math.exp(-gap / CONFIDENCE_SCORES) for gap in gaps])  # as in `gate.probability`
