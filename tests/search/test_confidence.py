@@ -8,6 +8,7 @@ import pytest
 from vsrphone import Entry, Recognizer
 from vsrphone.grammar.compiler import parse_grammar
 from vsrphone.grammar.phrases import compile_phrases
+from vsrphone.lexicon.vocabulary import WAKE
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.listening import compile_screen
 from vsrphone.phone.phone import Phone
@@ -98,6 +99,10 @@ def test_a_design_is_at_rest_on_its_first_screen_until_it_is_spoken_to():
     phone.push_to_talk = False
     phone.perform("open:keypad")
     assert not phone.listening().at_rest
+
+
+def test_a_design_with_a_wake_phrase_is_not_at_rest():
+    assert not Phone([*default_vocabulary().entries, Entry("smart mirror", action=WAKE)]).listening().at_rest
 
 
 @MODELS

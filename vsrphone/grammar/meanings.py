@@ -44,10 +44,7 @@ def meanings_by_values(automaton: Automaton[Label], lists: Iterable[WordList], a
     hashes = (of_marks(arc.marks) | MATTERS * (COMMAND_ENDS not in arc.marks) for arc in automaton.arcs)
     entries = [words.meanings if words.meant else np.zeros(len(words.kept), np.uint16) for words in lists]
     openings = sum(len(arc.label.words.kept) for arc in automaton.arcs if not arc.source) * asleep
-    arcs = [
-        min(openings, MASK >> OPENINGS_SHIFT) << OPENINGS_SHIFT | OVERHEARS * (at_rest and not asleep) | BY_ACTION,
-        *hashes,
-    ]
+    arcs = [min(openings, MASK >> OPENINGS_SHIFT) << OPENINGS_SHIFT | OVERHEARS * at_rest | BY_ACTION, *hashes]
     return Meanings(np.concatenate(entries), np.array(arcs, np.uint16), np.array(ends, np.uint16))
 
 

@@ -66,8 +66,8 @@ class Listening:
 
     @property
     def at_rest(self) -> bool:
-        """On the first screen, where a device waits, with nothing to show that it is spoken to."""
-        return self.situation == Situation(frozenset(self._screens[:1]))
+        """On the first screen, where a device waits, with no wake phrase or button to show that it is spoken to."""
+        return self.situation == Situation(frozenset(self._screens[:1])) and not self.asleep
 
     @property
     def has_commands(self) -> bool:

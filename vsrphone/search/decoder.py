@@ -62,7 +62,7 @@ class Decoder(ABC):
 
     longest_s = LONGEST_SECONDS  # of an utterance
 
-    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings) -> None:
+    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings, overhears: bool = False) -> None:
         check_phones(lexicon.phones, model)
         self.lexicon, self.model, self.settings = lexicon, model, settings
         self.utterance = Utterance.fresh()
@@ -70,7 +70,7 @@ class Decoder(ABC):
         waits = waits_of(settings, self.longest_s)
         self.stages = Stages(scoring, fresh_loop(model), self.utterance, Recording.fresh(), waits, model.delay_frames)
         self._parameters = Parameters(model.loop_penalty, model.skip_penalty, settings.beam, settings.adaptive_beam)
-        self.judge = Judge(model, self.utterance, len(lexicon.entries))
+        self.judge = Judge(model, self.utterance, len(lexicon.entries), overhears)
         self.winner = Winner(0, ())  # of the last result that has a confidence
 
     @abstractmethod

@@ -30,13 +30,11 @@ class Sentence(NamedTuple):
 
 class GrammarDecoder(Decoder):
     def __init__(self, grammar: Grammar, model: Model, settings: Settings) -> None:
-        super().__init__(grammar, model, settings)
-        self.grammar = grammar
         manner = grammar.meanings.arcs.item(0)
-        self._judges = [  # of one phrase, and of several
-            Judge(model, self.utterance, entries or len(grammar.entries), bool(manner & OVERHEARS))
-            for entries in (manner >> OPENINGS_SHIFT, 0)
-        ]
+        super().__init__(grammar, model, settings, bool(manner & OVERHEARS))
+        self.grammar, wake_phrases = grammar, manner >> OPENINGS_SHIFT
+        alone = Judge(model, self.utterance, wake_phrases, self.judge.overhears) if wake_phrases else self.judge
+        self._judges = alone, self.judge  # of one phrase, and of several
         self.search = grammar_search.fresh_search(grammar, model, settings, self._parameters, self.utterance)
         self._frame_loop = FrameLoop(self.search, self.stages)
         self._choose_silent = Bound(choose_silent, self.search.active, grammar.tree)

@@ -130,10 +130,10 @@ def _leave(search: ListSearch, slot: int, limit: int) -> None:
 @inline_kernel
 def _leads_in_first_silence(search: ListSearch) -> bool:
     """That silence is the root, and the first segment of each node that follows the root."""
-    tree, state = search.tree, search.active.state
-    node, stem = search.active.places[state.best_slot].node, search.active.places[state.best_slot].stem
-    begins = node == tree.first_node[stem] and tree.phones[node] != SILENCE and tree.phones[node] != PAUSE
-    return stem == 0 or (begins and state.best_unit == SILENCE)
+    slot = search.active.state.best_slot
+    node, stem = search.active.places[slot].node, search.active.places[slot].stem
+    begins = node == search.tree.first_node[stem] and not is_complete(search, slot) and not is_paused(search, slot)
+    return stem == 0 or (begins and search.active.state.best_unit == SILENCE)
 
 
 @inline_kernel
