@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
-from vsrphone.audio.manifest import Clip, read_manifest
+from vsrphone.audio.manifest import Clip
 from vsrphone.errors import VsrError
 from vsrphone.lexicon.phones import IPA
 from vsrphone.lexicon.pronouncer import Pronouncer, default_pronouncer
@@ -32,11 +32,12 @@ from vsrphone.training.mixtures import Mixtures, class_sums
 from vsrphone.training.objective import Bigram, count_bigram
 from vsrphone.training.recipes import Adaptation, Mix
 from vsrphone.training.steps import Step, take_steps
-from vsrphone.training.synthesis import espeak_voices, synthesise
-from vsrphone.training.transcripts import as_spoken, variants_reader
+from vsrphone.training.synthesis import espeak_voices, pico_voices, synthesise
+from vsrphone.training.transcripts import as_spoken
 from vsrphone.training.transplant import Transplant, transplant
+from vsrphone.training.word_choice import unheard_words
 
-_WORDS_PER_VOICE = 250
+_WORDS_PER_ESPEAK_VOICE, _WORDS_OF_PICO = 250, 4000
 _OWN_PIECES, _ENGLISH_PIECES = 5, 2  # of a step
 # Shares of the steps.
 _REALIGN_AT = 0.15, 0.4
@@ -50,13 +51,14 @@ class Language(NamedTuple):
     pronouncer: Pronouncer
 
 
-def language_of(name: str, clips: list[Clip], pronouncer: Pronouncer, espeak: str | None, folder: Path) -> Language:
-    """`espeak` names a voice that says words of the transcripts by themselves, as commands are said."""
+def language_of(
+    name: str, clips: list[Clip], pronouncer: Pronouncer, espeak: str | None, folder: Path, pico: str = ""
+) -> Language:
+    """`espeak` and `pico` name synthetic voices that say words by themselves, as commands are said."""
     clips = as_spoken(clips, pronouncer)
-    if espeak:
-        texts, can_say = [clip.text for clip in clips], variants_reader(pronouncer)
-        known = {*filter(can_say, {word for text in texts for word in text.split() if len(word) > 1})}
-        clips += read_manifest(synthesise(espeak_voices(espeak), texts, known, folder / name, _WORDS_PER_VOICE, 1))
+    choose = functools.partial(unheard_words, [clip.text for clip in clips], pronouncer)
+    clips += synthesise(espeak_voices(espeak) if espeak else {}, choose, _WORDS_PER_ESPEAK_VOICE, folder / name, 1)
+    clips += synthesise(pico_voices(pico), choose, _WORDS_OF_PICO, folder / name, 2)
     return Language(name, clips, pronouncer)
 
 

@@ -26,7 +26,8 @@ def adapter_for(options: argparse.Namespace, recipe: Adaptation) -> Adapter:
     languages = []
     for code in NAMES.keys() - {ENGLISH}:
         clips = read_manifests(sorted((options.folder / code).glob("*.jsonl")))
-        languages.append(language_of(f"{DEFAULT_MODEL}-{code}", clips, pronouncer_for(code), code, options.work))
+        name = f"{DEFAULT_MODEL}-{code}"
+        languages.append(language_of(name, clips, pronouncer_for(code), code, options.work, pico=code))
     english, rooms = read_manifests(sorted(options.folder.glob("*.jsonl"))), read_manifests(options.rooms)
     if options.synthesise:
         english += english_words(english, pronouncer_for(ENGLISH), options.work, options.synthesise, 1)

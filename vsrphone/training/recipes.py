@@ -46,7 +46,7 @@ class Adaptation:
     frames: int = 12_000_000
     rate: float = 0.0015
     pull: float = 2.0  # of each mean towards those of the same sound in other languages, as a multiple of the rate
-    mix: Mix = Mix((0.15, 0.42, 0.4, 0.03))  # noqa: RUF009 (it is immutable)
+    mix: Mix = Mix((0.3, 0.32, 0.35, 0.03))  # noqa: RUF009 (it is immutable)
 
 
 _AHEAD, _PAST, _FAR_PAST = Block(1, True), Block(1), Block(2)

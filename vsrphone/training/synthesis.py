@@ -1,12 +1,11 @@
-"""Synthetic single words for training, spoken by flite, Piper or espeak-ng and written as a manifest."""
+"""Synthetic single words for training, spoken by flite, Piper, Pico or espeak-ng and written as a manifest."""
 
 import functools
 import io
 import json
 import subprocess
 import tempfile
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,10 @@ import soundfile
 import soxr
 from tqdm import tqdm
 
-from vsrphone.audio.manifest import Clip, read_manifest
+from vsrphone.audio.manifest import Clip, read_manifests
 from vsrphone.errors import VsrError
 from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.training.word_choice import Choice, common_words
 
 Voice = Callable[[str, np.random.Generator], tuple[np.ndarray, int]]
 Voices = dict[str, Callable[[], Voice]]  # by name; making one can take long
@@ -24,7 +24,15 @@ Voices = dict[str, Callable[[], Voice]]  # by name; making one can take long
 FLITE_VOICES = ("slt", "rms", "awb", "kal16")
 PIPER_VOICES = ("en/en_US/ljspeech/medium/en_US-ljspeech-medium", "en/en_US/john/medium/en_US-john-medium")
 ESPEAK_VARIANTS = ("m1", "m3", "m7", "f2", "f4", "klatt")
+PICO_VOICES = {"de": "de-DE", "es": "es-ES", "fr": "fr-FR", "it": "it-IT"}
 _RATE = 8000
+
+
+def _run(command: list[str], package: str, text: str = "") -> bytes:
+    try:
+        return subprocess.run(command, input=text.encode(), capture_output=True, check=True).stdout
+    except FileNotFoundError:
+        raise VsrError(f"{command[0]} is not installed (Debian: apt-get install {package})") from None
 
 
 def flite_voice(name: str) -> Voice:
@@ -32,11 +40,24 @@ def flite_voice(name: str) -> Voice:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "word.wav"
             stretch = f"duration_stretch={random.uniform(0.9, 1.35):.2f}"
-            try:
-                subprocess.run(["flite", "-voice", name, "--setf", stretch, "-t", word, "-o", path], check=True)
-            except FileNotFoundError:
-                raise VsrError("flite is not installed (Debian: apt-get install flite)") from None
+            _run(["flite", "-voice", name, "--setf", stretch, "-t", word, "-o", str(path)], "flite")
             return soundfile.read(path, dtype="float32")
+
+    return speak
+
+
+def pico_voice(name: str) -> Voice:
+    """Each language has one woman's voice. Played more slowly and at a lower pitch, it passes for a man's."""
+
+    def speak(word: str, random: np.random.Generator) -> tuple[np.ndarray, int]:
+        playback = random.uniform(0.8, 1.04)
+        speed, pitch = random.uniform(58, 100) / playback, random.uniform(75, 120) * playback
+        text = f'<speed level="{speed:.0f}"><pitch level="{pitch:.0f}">{word}{random.choice([".", ".", "!", "?"])}'
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "word.wav"
+            _run(["pico2wave", "-l", name, "-w", str(path), text], "libttspico-utils, from non-free")
+            samples, rate = soundfile.read(path, dtype="float32")
+        return np.pad(samples, (rate // 8, 0)), round(rate * playback)
 
     return speak
 
@@ -64,14 +85,10 @@ def espeak_voice(name: str) -> Voice:
     def speak(word: str, random: np.random.Generator) -> tuple[np.ndarray, int]:
         manner = ["-s", str(random.integers(115, 175)), "-p", str(random.integers(25, 75))]
         try:
-            said = subprocess.run(
-                ["espeak-ng", "-v", name, *manner, "--stdout"], input=word.encode(), capture_output=True, check=True
-            )
-        except FileNotFoundError:
-            raise VsrError("espeak-ng is not installed (Debian: apt-get install espeak-ng)") from None
+            said = _run(["espeak-ng", "-v", name, *manner, "--stdout"], "espeak-ng", word)
         except subprocess.CalledProcessError:
             raise VsrError(f"espeak-ng has no voice {name.partition('+')[0]!r}; see espeak-ng --voices") from None
-        samples, rate = soundfile.read(io.BytesIO(said.stdout), dtype="float32")
+        samples, rate = soundfile.read(io.BytesIO(said), dtype="float32")
         return np.pad(samples, (rate // 8, 0)), rate
 
     return speak
@@ -88,18 +105,12 @@ def espeak_voices(language: str) -> Voices:
     }
 
 
-def choose_words(texts: Iterable[str], known: Collection[str], count: int, random: np.random.Generator) -> list[str]:
-    """Different words of the transcripts; common and short ones are likelier, as they are among commands."""
-    counts = Counter(word for text in texts if " " in text for word in text.split() if word in known and word.isalpha())
-    words = sorted(counts)
-    weights = np.array([counts[word] ** 0.5 / max(len(word), 4) ** 2 for word in words])
-    return list(random.choice(words, min(count, len(words)), replace=False, p=weights / weights.sum()))
+def pico_voices(language: str) -> Voices:
+    return {"pico": functools.partial(pico_voice, PICO_VOICES[language])} if language in PICO_VOICES else {}
 
 
-def synthesise(
-    voices: Voices, texts: list[str], known: Collection[str], folder: Path, words_per_voice: int, seed: int
-) -> Path:
-    """Have each voice say its own choice of words, and return the manifest. Finished voices are not redone."""
+def synthesise(voices: Voices, choose: Choice, words_per_voice: int, folder: Path, seed: int) -> list[Clip]:
+    """Have each voice say its own choice of words. Finished voices are not redone."""
     folder.mkdir(parents=True, exist_ok=True)
     listings = []
     for index, (name, make) in enumerate(voices.items()):
@@ -111,19 +122,17 @@ def synthesise(
         random = np.random.default_rng([seed, index])
         speak, lines = make(), []
         with soundfile.SoundFile(folder / f"{speaker}.flac", "w", _RATE, 1) as audio:
-            for word in tqdm(choose_words(texts, known, words_per_voice, random), speaker, unit="word"):
+            for word in tqdm(choose(words_per_voice, random), speaker, unit="word"):
                 samples, rate = speak(word, random)
                 samples = 0.5 * soxr.resample(samples, rate, _RATE)
                 place = {"offset": audio.frames / _RATE, "duration": len(samples) / _RATE}
                 lines.append({"audio_filepath": f"{speaker}.flac", **place, "text": str(word), "speaker": speaker})
                 audio.write(samples)
         listing.write_text("".join(json.dumps(line) + "\n" for line in lines), encoding="utf-8")
-    manifest = folder / "synthetic.jsonl"
-    manifest.write_text("".join(listing.read_text(encoding="utf-8") for listing in listings), encoding="utf-8")
-    return manifest
+    return read_manifests(listings)
 
 
 def english_words(clips: list[Clip], pronouncer: Pronouncer, work: Path, words_per_voice: int, seed: int) -> list[Clip]:
     """Words of these clips' transcripts, from each English voice."""
-    texts, known = [clip.text for clip in clips], {word for word, _ in pronouncer.dictionary.items()}
-    return read_manifest(synthesise(english_voices(), texts, known, work / "synthetic", words_per_voice, seed))
+    choose = functools.partial(common_words, [clip.text for clip in clips], pronouncer)
+    return synthesise(english_voices(), choose, words_per_voice, work / "synthetic", seed)
