@@ -41,6 +41,16 @@ def drop(app, path):
     app.settle()
 
 
+def test_an_empty_design_shows_neither_the_tree_nor_the_bytes_of_the_one_before(app):
+    tree, flash = app.content.instruments.stems.tree, app.content.instruments.memory.flash
+    wait(lambda: tree.branches and flash.parts)
+    app.press(Qt.Key.Key_N, CONTROL)
+    wait(lambda: not tree.branches and not flash.parts)
+    add(app, "lights on")
+    wait(lambda: tree.branches and flash.parts)
+    assert [entry.text for entry in tree.lexicon.entries] == ["lights on"]
+
+
 def test_a_product_is_built_from_nothing_spoken_to_and_saved(app, tmp_path):
     app.press(Qt.Key.Key_N, CONTROL)
     wait(lambda: "Nothing can be said" in app.notices.get("compile", ""))

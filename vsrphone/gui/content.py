@@ -77,6 +77,7 @@ class WindowContent(QWidget):
         controller.compile_failed.connect(self._show_why_not_listening)
         controller.listening_for.connect(lambda: notices.withdraw("compile"))
         controller.listening_for.connect(instruments.set_lexicon)
+        controller.compile_failed.connect(lambda: instruments.set_lexicon(None))
         instruments.settings_changed.connect(self._apply_settings)
         instruments.model_chosen.connect(self._load_model)
         instruments.message.connect(lambda text: notices.post("panels", text, problem=False))

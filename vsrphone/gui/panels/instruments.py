@@ -108,12 +108,15 @@ class Instruments(QObject):
         self._listen_with(Setup(lexicon, recognizer.settings, model.name, model))
         self._replay_again()
 
-    def set_lexicon(self, lexicon: Lexicon) -> None:
-        if (listening := self.timeline.listening) and lexicon is not listening.lexicon:
+    def set_lexicon(self, lexicon: Lexicon | None) -> None:
+        """None where there is nothing to listen for."""
+        timeline, listening = self.timeline, self.timeline.listening
+        if listening and lexicon is not (listening.lexicon if timeline.has_vocabulary else None):
             self._collect()
             if time.monotonic() - self._result_time > _OWN_CHANGE_SECONDS:
-                self.timeline.edited_at = self._recorder.trace.forgotten + len(self._recorder.trace)
-            self._listen_with(dataclasses.replace(listening, lexicon=lexicon))
+                timeline.edited_at = self._recorder.trace.forgotten + len(self._recorder.trace)
+            timeline.has_vocabulary = lexicon is not None
+            self._listen_with(dataclasses.replace(listening, lexicon=lexicon or listening.lexicon))
 
     def mark_edit(self, text: str) -> None:
         """The vocabulary is about to change by the user's hand. `text` is the phrase to point out, or ""."""

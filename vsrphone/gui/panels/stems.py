@@ -53,9 +53,13 @@ class StemsPanel(Panel):
         setup = search.setup if search else timeline.setup
         lexicon = setup.lexicon if setup else None
         shown = (search and place + trace.forgotten, trace, lexicon, self.tree.rows, theme().palette, timeline.edited)
-        if shown == self._shown or not lexicon:
+        if shown == self._shown:
             return
         self._shown = shown
+        if not lexicon:
+            self.tree.show_tree(None, {})
+            self.tree_caption.show_notes([] if timeline.has_vocabulary else [Note("Nothing to listen for", "text")])
+            return
         rows = self.tree.rows
         branches = searched_branches(trace, place, rows) if search else resting_branches(lexicon, rows, timeline.edited)
         self.tree.show_tree(lexicon, branches, search)

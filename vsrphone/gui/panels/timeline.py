@@ -32,6 +32,7 @@ class Timeline(QObject):
         self.name = ""  # of the file
         self.baseline: Trace | None = None  # in a replay: the same audio, set up as it was when it was heard
         self.listening: Setup | None = None  # what the next utterance will be recognised with
+        self.has_vocabulary = True  # not on an empty screen, where `listening` holds the last one's
         self.edited_at = 0  # the live frames so far, when the vocabulary last changed for another reason than a result
         self.edited = ""  # the phrase that the user last added or changed
         self.cursor, self.right, self.revision = -1, 0, 0
@@ -48,7 +49,9 @@ class Timeline(QObject):
     @property
     def setup(self) -> Setup | None:
         """What the memory is shown for: an edit counts at once while live."""
-        return self.listening if self.live or self.cursor < 0 else self.trace.searches[self.cursor].setup
+        if self.live or self.cursor < 0:
+            return self.listening if self.has_vocabulary else None
+        return self.trace.searches[self.cursor].setup
 
     @property
     def searched(self) -> int:
