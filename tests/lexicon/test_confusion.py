@@ -69,6 +69,12 @@ def test_risk_rises_with_close_rivals_shortness_and_guessing(model):
     assert risks["force"].rival.text == "fourth" and risks["open the zorblatt"].guessed
 
 
+@pytest.mark.parametrize(("faint", "clear"), [("fan", "ran"), ("leaf", "lean")])
+def test_a_faint_first_or_last_sound_is_a_risk(model, faint, clear):
+    [first], [second] = (rank_by_risk(compile_lexicon([text]), model) for text in (faint, clear))
+    assert first.score > second.score
+
+
 def test_a_twin_on_another_screen_is_no_risk(model):
     [alone] = rank_by_risk(compile_lexicon(["right"]), model)
     apart = rank_by_risk(compile_lexicon([Entry("right", screen="home"), Entry("write", screen="music")]), model)

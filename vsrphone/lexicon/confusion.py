@@ -25,7 +25,8 @@ WARNING_DISTANCE = 1.5
 MAX_PAIRS = 500
 WARP_COST = 0.1
 # Chosen on words and speakers held out of training. A rival beyond the horizon adds next to nothing.
-RISK_HORIZON, _RISK_PER_PHONE, _RISK_IF_GUESSED = 9.0, -0.2, 2.0
+RISK_HORIZON, _RISK_PER_PHONE, _RISK_IF_GUESSED, _RISK_PER_CLEARNESS = 9.0, -0.2, 2.0, -2.0
+_RISK_OF_A_HOMOPHONE = 20.0  # which no microphone tells apart
 _MOST_RIVALS = 20
 _PAUSE, _SILENCE = bytes([PAUSE]), bytes([SILENCE])
 
@@ -80,15 +81,24 @@ def rank_by_risk(lexicon: "Lexicon | Wordings", model: Model) -> list[Risk]:
     """The riskiest first. The work grows with the square of the number of entries.
 
     The chance that a rival wins falls about exponentially with its distance, so the score is the logarithm of the sum
-    of those terms. A short entry gets more, and so does one whose pronunciation was guessed.
+    of those terms. An entry gets more if it is short, if its pronunciation was guessed, or if it begins or ends with a
+    faint sound.
     """
     entries, sounds, risks = lexicon.entries, _Sounds(lexicon, model), []
     for index, (entry, spoken) in enumerate(zip(entries, lexicon.spoken, strict=True)):
         rivals = sounds.rivals(index, RISK_HORIZON, _MOST_RIVALS)
         score = math.log(sum(math.exp(-distance) for distance in (*rivals.values(), RISK_HORIZON)))
-        score += _RISK_PER_PHONE * (len(sounds.of_entry[index][0]) - 1) + _RISK_IF_GUESSED * spoken.guessed
+        phones = sounds.of_entry[index][0].removesuffix(_SILENCE)
+        score += _RISK_PER_PHONE * len(phones) + _RISK_PER_CLEARNESS * _clearness_of_edges(phones, model)
+        score += _RISK_IF_GUESSED * spoken.guessed + _RISK_OF_A_HOMOPHONE * (0 in rivals.values())
         risks.append(Risk(entry, score, entries[next(iter(rivals))] if rivals else None, spoken.guessed))
     return sorted(risks, key=lambda risk: -risk.score)
+
+
+def _clearness_of_edges(phones: bytes, model: Model) -> float:
+    """How far the first phone is from silence, plus how far the last is. Noise covers those that are near it."""
+    distances = unit_distances(model)[model.tying[SILENCE, SILENCE, 0], units_of(phones, model)]
+    return float(distances[:3].mean() + distances[-3:].mean())
 
 
 class _Sounds:
