@@ -131,7 +131,7 @@ def _sizes(rows: Sequence[Row]) -> str:
         *beside("Lexicon and search KB", (kilobytes(row, "search_bytes") for row in own), published.LIST_KILOBYTES),
         *beside("Search MHz", (mhz(row, "search") for row in own), published.LIST_SEARCH_MHZ),
         ["All stages MHz", *map(mhz, own)],
-        ["Dearest frame MHz", *(row.get("peak_mhz", {}).get(CORE) for row in own)],
+        ["Busiest frame MHz", *(row.get("peak_mhz", {}).get(CORE) for row in own)],
         ["Worst backlog at 100 MHz, ms", *(row.get("worst_backlog_ms", {}).get(CORE) for row in own)],
         ["Entries' texts KB", *(kilobytes(row.get("flash_bytes", {}), "texts") for row in own)],
         ["Compiling, desktop CPU ms", *(row["compile_ms"] for row in own)],

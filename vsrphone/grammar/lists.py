@@ -28,7 +28,7 @@ class WordList:
     kept: list[int]
     unusable: list[tuple[int, str]]  # a place, and the reason
     least_cost: int
-    stem_costs: np.ndarray  # uint8: by how much the cheapest entry below a stem is dearer than that below its parent
+    stem_costs: np.ndarray  # uint8: how much more the cheapest entry below a stem costs than that below its parent
     meant: Tags = ()  # for each entry as it was given, where tags and not words are the meaning
 
     @cached_property

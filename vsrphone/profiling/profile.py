@@ -66,7 +66,7 @@ class Profile:
         return [np.array(stream) for stream in self._sums[board].streams]
 
     def peak_mhz(self, board: str) -> float:
-        """What the dearest frame needs to meet its deadline."""
+        """What the busiest frame needs to meet its deadline."""
         return mhz(float(max(map(max, self._sums[board].streams))))
 
     def worst_backlog_s(self, board: str) -> float:

@@ -7,7 +7,7 @@ Look-ahead: a node with a large subtree is pruned later, since the more entries 
 is being said.
 
 Pacing keeps a long list on time. The search earns `mean_nodes` for each frame and pays for each active node, and may
-run into debt by a burst, since a word's first phones are dear. As the debt grows, histogram pruning leaves less room.
+run into debt by a burst, as at a word's first phones. As the debt grows, histogram pruning leaves less room.
 Each utterance starts free of debt. While the silence before its word still leads, the beam is narrower: a path that
 lags then has mostly begun too soon.
 """

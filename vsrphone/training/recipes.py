@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from vsrphone.acoustic.model import USUAL_PHRASE_PENALTY
+
 
 class Mix(NamedTuple):
     """What the examples are made of. All but the two limits are shares of them."""
@@ -35,7 +37,7 @@ class Recipe:
     clean_teacher: bool = True  # whether a teacher hears each example without its room and noise
     loop_penalty: int = 0
     skip_penalty: int = 1
-    phrase_penalty: int = 24
+    phrase_penalty: int = USUAL_PHRASE_PENALTY
     silence_penalty: int = 0  # for each frame; a model learns to lean towards silence in noise
 
 
