@@ -11,7 +11,7 @@ from vsrphone.training import layers, objective, quantisation
 from vsrphone.training.batches import Batch, ages_for
 from vsrphone.training.layers import Layer
 from vsrphone.training.mixtures import Mixtures
-from vsrphone.training.optimiser import Optimiser
+from vsrphone.training.optimiser import Map, Optimiser
 
 PIECE_FRAMES = 2000  # a piece's activations stay in the processor's cache
 Gradients = tuple[list[np.ndarray], np.ndarray]  # of the optimiser's parameters; the MMI loss, cross-entropy and frames
@@ -80,9 +80,9 @@ class Learner:
         parameters = [*layers.parameters(trained), *means, mixtures.offsets]
         self.optimiser = Optimiser(parameters, hidden, decayed=range(0, 2 * len(trained), 2))
 
-    def as_run(self) -> Scorer:
-        rounded = [quantisation.rounded(layer) if self.rounding else layer for layer in self.scorer.layers]
-        return replace(self.scorer, layers=rounded)
+    def as_run(self, each: Map = map) -> Scorer:
+        stack = self.scorer.layers
+        return replace(self.scorer, layers=[*(each(quantisation.rounded, stack) if self.rounding else stack)])
 
     def gradients(
         self, scorer: Scorer, bigram: objective.Bigram, batch: Batch, teacher: Scorer | None = None
@@ -101,12 +101,12 @@ class Learner:
             d_layers = layers.backward(scorer.layers, values, scorer.step_ages(batch.ages), d_outputs)
         return [*d_layers, *([] if self.fixed_means else [d_slopes]), d_offsets], np.array([*losses, rows.size])
 
-    def step(self, pieces: Iterator[Gradients], rate: float) -> np.ndarray:
+    def step(self, pieces: Iterator[Gradients], rate: float, each: Map = map) -> np.ndarray:
         """Learn from the gradients of a few batches. Returns the MMI loss and the cross-entropy of a frame."""
         sums, totals = next(pieces)
         for gradients, more in pieces:
             totals += more
             for total, gradient in zip(sums, gradients, strict=True):
                 total += gradient
-        self.optimiser.step([total / np.float32(totals[2]) for total in sums], rate)
+        self.optimiser.step([total / np.float32(totals[2]) for total in sums], rate, each)
         return totals[:2] / totals[2]

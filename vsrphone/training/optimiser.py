@@ -1,8 +1,11 @@
 """Adam, with Muon (momentum made orthogonal) for a network's hidden matrices, which then train in far fewer steps."""
 
-from collections.abc import Collection
+import functools
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
+
+Map = Callable[..., Iterable]  # the built-in one, or a pool's
 
 _MUON_DECAY = 0.05
 _ADAM_DECAY = 0.02
@@ -27,16 +30,19 @@ class Optimiser:
         self._means = [np.zeros_like(parameter) for parameter in parameters]
         self._squares = [np.zeros_like(parameter) for parameter in parameters]
 
-    def step(self, gradients: list[np.ndarray], rate: float) -> None:
+    def step(self, gradients: list[np.ndarray], rate: float, each: Map = map) -> None:
+        assert len(gradients) == len(self.parameters)
         self._steps += 1
-        rate *= min(1, self._steps / 60)
-        for index, (parameter, gradient) in enumerate(zip(self.parameters, gradients, strict=True)):
-            mean, square = self._means[index], self._squares[index]
-            mean += 0.08 * (gradient - mean)
-            if index in self._hidden:
-                parameter -= 2 * rate * (_orthogonalise(mean + 0.08 * (gradient - mean)) + _MUON_DECAY * parameter)
-            else:
-                square += 0.01 * (gradient * gradient - square)
-                parameter -= rate * mean / (np.sqrt(square / (1 - 0.99**self._steps)) + 1e-8)
-                if index in self._decayed:
-                    parameter *= 1 - rate * _ADAM_DECAY
+        update = functools.partial(self._update, rate * min(1, self._steps / 60))
+        list(each(update, range(len(gradients)), gradients))
+
+    def _update(self, rate: float, index: int, gradient: np.ndarray) -> None:
+        parameter, mean, square = self.parameters[index], self._means[index], self._squares[index]
+        mean += 0.08 * (gradient - mean)
+        if index in self._hidden:
+            parameter -= 2 * rate * (_orthogonalise(mean + 0.08 * (gradient - mean)) + _MUON_DECAY * parameter)
+        else:
+            square += 0.01 * (gradient * gradient - square)
+            parameter -= rate * mean / (np.sqrt(square / (1 - 0.99**self._steps)) + 1e-8)
+            if index in self._decayed:
+                parameter *= 1 - rate * _ADAM_DECAY

@@ -38,8 +38,8 @@ def take_steps(progress: Underway, steps: Iterator[Step], total: int, jobs: int)
         tqdm(None, "training", total, initial=progress.step, unit="step", mininterval=1) as bar,
     ):
         for pieces, rate, unsaved in steps:
-            scorer = progress.learner.as_run()
-            losses.append(progress.learner.step(pool.map(operator.call, pieces, itertools.repeat(scorer)), rate))
+            gradients = pool.map(operator.call, pieces, itertools.repeat(progress.learner.as_run(pool.map)))
+            losses.append(progress.learner.step(gradients, rate, pool.map))
             bar.set_postfix_str("MMI {:.4f}, cross-entropy {:.3f}".format(*np.mean(losses[-200:], 0)), refresh=False)
             bar.update()
             progress.step += 1
