@@ -36,8 +36,9 @@ def test_a_pupil_that_scores_as_its_teacher_does_learns_from_the_labels_alone():
     bigram = objective.count_bigram(labels.ravel(), 6)
     vectors, slopes, offsets = (random.normal(0, 0.5, shape).astype(np.float32) for shape in [(15, 4, 32), (6, 4), 6])
     mixtures = Mixtures(np.arange(7), slopes, offsets)
-    alone = objective.gradients(vectors, labels, mixtures, bigram, objective.NO_LESSON)[0]
-    taught = objective.gradients(vectors, labels, mixtures, bigram, objective.lesson(vectors, mixtures, bigram))[0]
+    alone, _, _, lesson, *_ = objective.gradients(vectors, labels, mixtures, bigram, objective.NO_LESSON)
+    assert np.allclose(lesson, objective.lesson(vectors, mixtures, bigram), atol=1e-6)
+    taught = objective.gradients(vectors, labels, mixtures, bigram, lesson)[0]
     assert np.allclose(taught, (1 - objective.TEACHER_SHARE) * alone, atol=1e-4)
 
 

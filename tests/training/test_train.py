@@ -6,6 +6,7 @@ import soundfile
 
 from tests.hummed_language import UNSEEN, say, write_language
 from vsrphone import Pronouncer, Recognizer, Settings, VocabularyError, compile_lexicon
+from vsrphone.acoustic.model import load_model
 from vsrphone.cli import main
 from vsrphone.training.discriminative import Learner
 
@@ -15,16 +16,25 @@ def language(tmp_path_factory):
     return write_language(tmp_path_factory.mktemp("language"))
 
 
-def train(language, name, recipe="classic"):
+def train(language, name, recipe="classic", *more):
     frames = {"classic": 200_000, "standard": 1_200_000}[recipe]  # a random network has further to go
-    options = ["--dictionary", language / "words.dict", "--frames", frames, "--work", language / "work"]
+    options = ["--dictionary", language / "words.dict", "--frames", frames, "--work", language / "work", *more]
     assert main(map(str, ["train", language / "clips.jsonl", "-o", language / name, "--recipe", recipe, *options])) == 0
     return language / name
 
 
-@pytest.mark.parametrize("recipe", ["classic", "standard"])
-def test_a_model_of_another_language_hears_words_it_was_not_trained_on(language, recipe):
-    model = train(language, f"{recipe}.vsrm", recipe)
+def test_a_classic_model_of_another_language_hears_words_it_was_not_trained_on(language):
+    check_unseen_words(language, train(language, "classic.vsrm"))
+
+
+def test_so_do_a_network_and_the_pupil_that_learnt_beside_it(language):
+    models = train(language, "standard.vsrm", "standard", "--pupil", language / "pupil.vsrm"), language / "pupil.vsrm"
+    for model in models:
+        check_unseen_words(language, model)
+    assert not np.array_equal(*(load_model(model).projection.weights for model in models))
+
+
+def check_unseen_words(language, model):
     lexicon = compile_lexicon(UNSEEN, Pronouncer.from_file(language / "words.dict"))
     recognizer, random = Recognizer(lexicon, model, Settings(reject=False)), np.random.default_rng(1)
     assert recognizer.model.phones == ("SIL", "A", "E", "I", "O", "U")
@@ -38,6 +48,20 @@ def test_a_second_run_resumes_and_gives_the_same_bytes(language, monkeypatch):
     first = train(language, "first.vsrm").read_bytes()
     monkeypatch.delattr(Learner, "step")
     assert train(language, "second.vsrm").read_bytes() == first
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--recipe", "large", "--pupil-from", "standard"], "--pupil-from needs --pupil"),
+        (["--pupil", "pupil"], "needs a recipe with a network"),
+        (["--recipe", "large", "--pupil", "model.vsrm"], "a file each"),
+    ],
+)
+def test_a_pupil_that_cannot_be_trained_is_refused_before_any_work(options, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["train", "absent.jsonl", "-o", "model", *options]) == 1
+    assert cause in capsys.readouterr().err
 
 
 def test_a_manifest_without_speech_is_refused_in_one_line(tmp_path, capsys):

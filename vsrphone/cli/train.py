@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dictionary", type=Path, metavar="FILE", help="for another language: pronunciations in CMUdict's format")
     add("--start-from", metavar="MODEL", help="align with this model, and train it on if it is of the recipe's kind")
     add("--teacher", metavar="MODEL", help="a larger model of the same kind, whose scores are learnt beside the labels")
+    add("--pupil", type=Path, metavar="MODEL", help="also write a `standard` model, which learns beside this one")
+    add("--pupil-from", metavar="MODEL", help="train the pupil on from this model")
     add("--synthesise", type=positive_int, metavar="N", help="add N English words from each of six synthetic voices")
     add_run_options(parser)
 
@@ -42,13 +44,18 @@ def prepare_run(options: argparse.Namespace, packages: Sequence[str] = ()) -> tu
     for package in ["scipy", "threadpoolctl", *packages]:
         if not importlib.util.find_spec(package):
             raise VsrError(f'training needs {package}: run pip install ".[train]" in the checkout')
+    output = _writable(options.output)
+    return output, options.work or output.with_suffix(".work")
+
+
+def _writable(output: Path) -> Path:
     from vsrphone.acoustic.model import SUFFIX
 
-    output = options.output if options.output.suffix else options.output.with_suffix(SUFFIX)
+    output = output if output.suffix else output.with_suffix(SUFFIX)
     if output.is_dir():
         raise VsrError(f"{output}: is a folder")
     output.parent.mkdir(parents=True, exist_ok=True)
-    return output, options.work or output.with_suffix(".work")
+    return output
 
 
 def save(model: "Model", output: Path) -> None:
@@ -59,6 +66,15 @@ def save(model: "Model", output: Path) -> None:
 
 def run(options: argparse.Namespace) -> int:
     output, work = prepare_run(options, ["piper", "huggingface_hub"] if options.synthesise else [])
+    recipe = RECIPES[options.recipe]
+    recipe = dataclasses.replace(recipe, frames=options.frames or recipe.frames)
+    outputs = [output, *([_writable(options.pupil)] if options.pupil else [])]
+    if options.pupil_from and not options.pupil:
+        raise VsrError("--pupil-from needs --pupil, the file to write")
+    if options.pupil and not recipe.width:
+        raise VsrError(f"--pupil needs a recipe with a network, such as large; {options.recipe} has none")
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise VsrError(f"{output}: the model and its pupil need a file each")
 
     from threadpoolctl import threadpool_limits
 
@@ -67,16 +83,18 @@ def run(options: argparse.Namespace) -> int:
     from vsrphone.lexicon.pronouncer import default_pronouncer
     from vsrphone.training.material import Sources
     from vsrphone.training.synthesis import english_words
-    from vsrphone.training.trainer import Trainer
+    from vsrphone.training.trainer import Pupil, Trainer
 
     clips, rooms = read_manifests(options.manifests), read_manifests(options.rooms)
-    start, teacher = (load_model(name) if name else None for name in (options.start_from, options.teacher))
+    given = options.start_from, options.teacher, options.pupil_from
+    start, teacher, pupil_start = (load_model(name) if name else None for name in given)
+    pupil = Pupil(RECIPES["standard"], pupil_start) if options.pupil else None
     pronouncer = load_pronouncer(options.dictionary) if options.dictionary else default_pronouncer()
     if options.synthesise:
         clips += english_words(clips, pronouncer, work, options.synthesise, options.seed)
-    recipe = RECIPES[options.recipe]
-    recipe = dataclasses.replace(recipe, frames=options.frames or recipe.frames)
     sources = Sources(clips, pronouncer, rooms, start, teacher)
     with threadpool_limits(1):  # the products are small, so BLAS' own threads would only wait for each other
-        save(Trainer(sources, recipe, work, options.seed, options.jobs).run(output.stem), output)
+        models = Trainer(sources, recipe, work, options.seed, options.jobs, pupil).run()
+        for model, path in zip(models, outputs, strict=True):
+            save(dataclasses.replace(model, name=path.stem), path)
     return 0

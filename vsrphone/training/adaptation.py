@@ -85,6 +85,10 @@ class Progress:
     realignments: int = 0
     coded: coding.Coding | None = None
 
+    @property
+    def learners(self) -> list[Learner]:
+        return [self.learner]
+
 
 def _joined(scorers: Sequence[Scorer]) -> Scorer:
     mixtures = [scorer.mixtures for scorer in scorers]
@@ -178,14 +182,15 @@ class Adapter:
 
     @staticmethod
     def _gradients(
-        learner: Learner, head: Head, examples: Examples, random: np.random.Generator, scorer: Scorer
-    ) -> Gradients:
+        learner: Learner, head: Head, examples: Examples, random: np.random.Generator, scorers: list[Scorer]
+    ) -> list[Gradients]:
+        (scorer,) = scorers
         batch = take_batch(examples.stream(random), PIECE_FRAMES, scorer.delay)
-        gradients, losses = learner.gradients(head.of(scorer), head.bigram, batch)
+        (gradients, losses), _ = learner.gradients(head.of(scorer), head.bigram, batch)
         for place in range(2 * len(scorer.layers), len(gradients)):
             joined = np.zeros_like(learner.optimiser.parameters[place])
             joined[head.gaussians], gradients[place] = gradients[place], joined
-        return gradients, losses
+        return [(gradients, losses)]
 
     def _steps(self, progress: Progress) -> Iterator[Step]:
         learner, random = progress.learner, np.random.default_rng([self._seed, progress.step])

@@ -55,8 +55,17 @@ class Scorer:
         return [replace(first, weights=whitening @ first.weights), *self.layers[1:]]
 
 
+def _rows_in_lanes(batch: Batch) -> np.ndarray:
+    return batch.rows[: len(batch.rows) - len(batch.rows) % objective.LANES].reshape(objective.LANES, -1)
+
+
 def _lanes(vectors: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(vectors.reshape(-1, DIMENSIONS)[rows].transpose(1, 2, 0))
+
+
+def lesson_of(teacher: Scorer, bigram: objective.Bigram, batch: Batch) -> np.ndarray:
+    vectors = _lanes(teacher.vectors(batch.clean, batch.ages), _rows_in_lanes(batch))
+    return objective.lesson(vectors, teacher.mixtures, bigram)
 
 
 @dataclass
@@ -85,21 +94,20 @@ class Learner:
         return replace(self.scorer, layers=[*(each(quantisation.rounded, stack) if self.rounding else stack)])
 
     def gradients(
-        self, scorer: Scorer, bigram: objective.Bigram, batch: Batch, teacher: Scorer | None = None
-    ) -> Gradients:
-        values, steps = scorer.forward(batch.features, batch.ages), len(batch.rows) // objective.LANES
-        rows = batch.rows[: steps * objective.LANES].reshape(objective.LANES, steps)
-        labels, targets = scorer.unit_of_key[batch.keys[: rows.size]].reshape(rows.shape), objective.NO_LESSON
-        if teacher:
-            targets = objective.lesson(_lanes(teacher.vectors(batch.clean, batch.ages), rows), teacher.mixtures, bigram)
-        d_lanes, d_slopes, d_offsets, *losses = objective.gradients(
-            _lanes(values[-1], rows), labels, scorer.mixtures, bigram, targets
+        self, scorer: Scorer, bigram: objective.Bigram, batch: Batch, lesson: np.ndarray = objective.NO_LESSON
+    ) -> tuple[Gradients, np.ndarray]:
+        """What to learn from a batch and a teacher's `lesson` on it, and the lesson that this model would give."""
+        values, rows = scorer.forward(batch.features, batch.ages), _rows_in_lanes(batch)
+        labels = scorer.unit_of_key[batch.keys[: rows.size]].reshape(rows.shape)
+        d_lanes, d_slopes, d_offsets, own_lesson, *losses = objective.gradients(
+            _lanes(values[-1], rows), labels, scorer.mixtures, bigram, lesson
         )
         d_outputs, d_layers = np.zeros_like(values[-1]), []
         d_outputs.reshape(-1, DIMENSIONS)[rows] = d_lanes.transpose(2, 0, 1)
         if not self.fixed_projection:
             d_layers = layers.backward(scorer.layers, values, scorer.step_ages(batch.ages), d_outputs)
-        return [*d_layers, *([] if self.fixed_means else [d_slopes]), d_offsets], np.array([*losses, rows.size])
+        d_parameters = [*d_layers, *([] if self.fixed_means else [d_slopes]), d_offsets]
+        return (d_parameters, np.array([*losses, rows.size])), own_lesson
 
     def step(self, pieces: Iterator[Gradients], rate: float, each: Map = map) -> np.ndarray:
         """Learn from the gradients of a few batches. Returns the MMI loss and the cross-entropy of a frame."""

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.kernels import array_kernel
+from vsrphone.integers import uint32
+from vsrphone.kernels import array_kernel, kernel
 from vsrphone.training.mixtures import Mixtures
 
 _TOLERANCE_FRAMES = 3
@@ -186,23 +187,38 @@ def _frame_posteriors(likelihoods: np.ndarray, priors: np.ndarray) -> None:
 
 
 @array_kernel
+def _add_scaled(total: np.ndarray, factor: float, more: np.ndarray) -> None:
+    flat_total, flat_more = total.ravel(), more.ravel()
+    for index in range(len(flat_total)):
+        flat_total[index] += factor * flat_more[index]
+
+
+@kernel
+def _pass_to_winners(pulls: np.ndarray, winners: np.ndarray, unit_first: np.ndarray, d_products: np.ndarray) -> None:
+    """A unit's gradient in a frame is its best Gaussian's."""
+    for unit in range(len(pulls)):
+        for gaussian in range(uint32(unit_first[unit]), uint32(unit_first[unit + 1])):
+            rank = np.int32(gaussian - unit_first[unit])
+            for lane in range(pulls.shape[1]):
+                d_products[gaussian, lane] = pulls[unit, lane] * np.float32(np.int32(winners[unit, lane]) == rank)
+
+
+@array_kernel
 def lesson(vectors: np.ndarray, mixtures: Mixtures, bigram: Bigram) -> np.ndarray:
     """A teacher's posteriors of both kinds, which take the labels' place in a pupil's `gradients`."""
     likelihoods, _ = _likelihoods(vectors, mixtures)
     targets, _ = _denominator(likelihoods, bigram)
     for step in range(len(vectors)):
         _frame_posteriors(likelihoods[step], bigram.priors)
-        for unit in range(len(bigram.priors)):
-            for lane in range(vectors.shape[2]):
-                targets[step, unit, lane] += np.float32(CROSS_ENTROPY) * likelihoods[step, unit, lane]
+        _add_scaled(targets[step], np.float32(CROSS_ENTROPY), likelihoods[step])
     return targets
 
 
 @array_kernel
 def gradients(
     vectors: np.ndarray, labels: np.ndarray, mixtures: Mixtures, bigram: Bigram, targets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float]:
-    """The gradients of the vectors, slopes and offsets, then the MMI loss and the cross-entropy.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float, float]:
+    """The gradients of the vectors, slopes and offsets, this model's own `lesson`, the MMI loss and the cross-entropy.
 
     `vectors` is (steps, 24, lanes) and `labels`, the aligned units, (lanes, steps). `targets` is a teacher's `lesson`
     or `NO_LESSON`.
@@ -210,32 +226,25 @@ def gradients(
     unit_first, slopes, offsets = mixtures
     steps, lanes, units = len(vectors), len(labels), len(bigram.priors)
     likelihoods, winners = _likelihoods(vectors, mixtures)
-    pulls, loss = _denominator(likelihoods, bigram)
-    labelled = 1 - TEACHER_SHARE if len(targets) else 1.0
-    for index in range(targets.size):
-        pulls.flat[index] -= np.float32(TEACHER_SHARE) * targets.flat[index]
+    posteriors, loss = _denominator(likelihoods, bigram)
+    labelled, taught = (1 - TEACHER_SHARE, np.float32(TEACHER_SHARE)) if len(targets) else (1.0, np.float32(0))
+    pulls, entropy = np.zeros_like(posteriors), 0.0
     for lane in range(lanes):
         loss -= _subtract_numerator(likelihoods[:, :, lane], labels[lane], labelled, pulls[:, :, lane])
-    d_vectors, d_slopes, d_offsets = (
-        np.empty_like(vectors),
-        np.zeros_like(slopes),
-        np.zeros((len(offsets), lanes), np.float32),
-    )
-    d_products, entropy = np.empty_like(d_offsets), 0.0
+    d_vectors, d_slopes, d_offsets = np.empty_like(vectors), np.zeros_like(slopes), np.zeros_like(offsets)
+    d_products, more_slopes = np.empty((len(offsets), lanes), np.float32), np.empty_like(slopes)
     for step in range(steps):
         shares, pull = likelihoods[step], pulls[step]
         _frame_posteriors(shares, bigram.priors)
+        _add_scaled(posteriors[step], np.float32(CROSS_ENTROPY), shares)
+        _add_scaled(pull, np.float32(1), posteriors[step])
+        if taught:
+            _add_scaled(pull, -taught, targets[step])
         for lane in range(lanes):
             entropy -= np.log(shares[labels[lane, step], lane])
             pull[labels[lane, step], lane] -= labelled * CROSS_ENTROPY
-        for unit in range(units):
-            for lane in range(lanes):
-                pull[unit, lane] += shares[unit, lane] * np.float32(CROSS_ENTROPY)
-            for rank in range(unit_first[unit + 1] - unit_first[unit]):
-                row, sums = d_products[unit_first[unit] + rank], d_offsets[unit_first[unit] + rank]
-                for lane in range(lanes):
-                    row[lane] = pull[unit, lane] * np.float32(np.int32(winners[step, unit, lane]) == np.int32(rank))
-                    sums[lane] += row[lane]
+        _pass_to_winners(pull, winners[step], unit_first, d_products)
         np.dot(slopes.T, d_products, d_vectors[step])
-        d_slopes += np.dot(d_products, vectors[step].T)
-    return d_vectors, d_slopes, d_offsets.sum(axis=1), loss, entropy
+        _add_scaled(d_slopes, np.float32(1), np.dot(d_products, vectors[step].T, more_slopes))
+        d_offsets += np.dot(d_products, np.ones(lanes, np.float32))
+    return d_vectors, d_slopes, d_offsets, posteriors, loss, entropy

@@ -34,7 +34,6 @@ class Recipe:
     units: int = 600  # 0 for segments without context
     gaussians: int = 1200
     silence_gaussians: int = 8
-    clean_teacher: bool = True  # whether a teacher hears each example without its room and noise
     loop_penalty: int = 0
     skip_penalty: int = 1
     phrase_penalty: int = USUAL_PHRASE_PENALTY

@@ -20,14 +20,16 @@ _CHECKPOINT_SECONDS = 60
 
 
 class Step(NamedTuple):
-    pieces: list[Callable[[Scorer], Gradients]]
+    pieces: list[Callable[[list[Scorer]], list[Gradients]]]  # from each learner's scorer to its gradients
     rate: float
     checkpoint: Path  # where the progress belongs once it is taken
 
 
 class Underway(Protocol):
-    learner: Learner
     step: int
+
+    @property
+    def learners(self) -> list[Learner]: ...
 
 
 def take_steps(progress: Underway, steps: Iterator[Step], total: int, jobs: int) -> None:
@@ -38,9 +40,11 @@ def take_steps(progress: Underway, steps: Iterator[Step], total: int, jobs: int)
         tqdm(None, "training", total, initial=progress.step, unit="step", mininterval=1) as bar,
     ):
         for pieces, rate, unsaved in steps:
-            gradients = pool.map(operator.call, pieces, itertools.repeat(progress.learner.as_run(pool.map)))
-            losses.append(progress.learner.step(gradients, rate, pool.map))
-            bar.set_postfix_str("MMI {:.4f}, cross-entropy {:.3f}".format(*np.mean(losses[-200:], 0)), refresh=False)
+            scorers = [learner.as_run(pool.map) for learner in progress.learners]
+            each = zip(progress.learners, *pool.map(operator.call, pieces, itertools.repeat(scorers)), strict=True)
+            losses.append([learner.step(iter(gradients), rate, pool.map) for learner, *gradients in each])
+            lately = ("MMI {:.4f}, cross-entropy {:.3f}".format(*own) for own in np.mean(losses[-200:], 0))
+            bar.set_postfix_str("; pupil ".join(lately), refresh=False)
             bar.update()
             progress.step += 1
             if time.monotonic() > saved_at + _CHECKPOINT_SECONDS:

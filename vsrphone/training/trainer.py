@@ -4,8 +4,9 @@ import functools
 import math
 import pickle
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,11 @@ from vsrphone.training import calibration, coding
 from vsrphone.training.alignment import Alignment
 from vsrphone.training.batches import take_batch
 from vsrphone.training.conversion import model_of, scorer_of
-from vsrphone.training.discriminative import PIECE_FRAMES, Gradients, Learner, Scorer
+from vsrphone.training.discriminative import PIECE_FRAMES, Gradients, Learner, Scorer, lesson_of
 from vsrphone.training.examples import Examples
 from vsrphone.training.initial import initial_learner
 from vsrphone.training.material import Material, Sources, digest_of
+from vsrphone.training.objective import NO_LESSON
 from vsrphone.training.recipes import Mix, Recipe
 from vsrphone.training.steps import Step, take_steps
 from vsrphone.training.vad import train_vad
@@ -31,29 +33,51 @@ _REALIGN_AT = (0.1, 12e6), (0.4, 60e6)  # at this share of the frames or this ma
 _VAD_MIX = Mix((0.35, 0.15, 0.1, 0.4), noisy=0.35, reverberant=0.35, phrase_words=6)
 
 
+class Pupil(NamedTuple):
+    """A smaller model that trains beside another, on the same examples, and learns its scores beside the labels."""
+
+    recipe: Recipe
+    start: Model | None = None
+
+
 @dataclass
 class Progress:
-    learner: Learner
+    learners: list[Learner]  # the model's, and then its pupil's
     alignment: Alignment
     step: int = 0
     realignments: int = 0
     decay_from: int | None = None  # the step, once it has been reached
-    coded: coding.Coding | None = None
+    codings: list[coding.Coding] = field(default_factory=list)  # of each learner's means, once they are fixed
+
+
+def _check_teacher(teacher: Scorer, pupil: Scorer) -> None:
+    if teacher.delay != pupil.delay or not np.array_equal(teacher.unit_of_key, pupil.unit_of_key):
+        raise VsrError("the teacher must have the units and the look-ahead of the model that it teaches")
 
 
 class Trainer(Material):
-    def __init__(self, sources: Sources, recipe: Recipe, folder: Path, seed: int, jobs: int = 1) -> None:
+    def __init__(
+        self, sources: Sources, recipe: Recipe, folder: Path, seed: int, jobs: int = 1, pupil: Pupil | None = None
+    ) -> None:
         super().__init__(sources, folder, seed, jobs)
         self.recipe, self.total = recipe, max(20, recipe.frames // recipe.step_frames)
+        self._pupil, self._recipes = pupil, [recipe, *([pupil.recipe] if pupil else [])]
 
     def _start(self, random: np.random.Generator) -> Progress:
         alignment, start, teacher = self.first_alignment(), self.sources.start, self.sources.teacher
         stream = self.examples(alignment, self.clips, random)(self.recipe.mix).stream(random)
-        given = (scorer_of(model) if model else None for model in (start, teacher))
-        learner = initial_learner(
-            self.recipe, stream, self.sample_frames(4_000_000), len(self.data.phones), random, *given
-        )
-        return Progress(learner, alignment, realignments=len(_REALIGN_AT) if teacher else int(bool(start)))
+
+        def begin(frames: int, recipe: Recipe, start: Model | None, teacher: Scorer | None) -> Learner:
+            frames, phones = self.sample_frames(frames), len(self.data.phones)
+            learner = initial_learner(recipe, stream, frames, phones, random, start and scorer_of(start), teacher)
+            if teacher:
+                _check_teacher(teacher, learner.scorer)
+            return learner
+
+        learners = [begin(4_000_000, self.recipe, start, teacher and scorer_of(teacher))]
+        if self._pupil:
+            learners.append(begin(400_000, *self._pupil, learners[0].scorer))  # it has its teacher's units and bigram
+        return Progress(learners, alignment, realignments=len(_REALIGN_AT) if teacher else int(bool(start)))
 
     def vad(self) -> Network:
         def make(random: np.random.Generator) -> Network:
@@ -64,47 +88,34 @@ class Trainer(Material):
 
     def _progress_path(self, decaying: bool) -> Path:
         """The steady part of a run does not depend on its length, so a longer run goes on from there."""
-        recipe, sources = self.recipe, self.sources
-        shape = (
-            recipe.width,
-            recipe.blocks,
-            recipe.units,
-            recipe.gaussians,
-            digest_of(sources.start),
-            bool(sources.teacher),
-        )
-        return self.checkpoint("decay", shape, recipe.frames) if decaying else self.checkpoint("steady", shape)
+        shapes = [(recipe.width, recipe.blocks, recipe.units, recipe.gaussians) for recipe in self._recipes]
+        given = self.sources.start, self.sources.teacher, self._pupil.start if self._pupil else None
+        shape = shapes, [*map(digest_of, given)]
+        return self.checkpoint("decay", shape, self.recipe.frames) if decaying else self.checkpoint("steady", shape)
 
     def progress(self) -> Progress:
         return self.stage(self._progress_path(self._progress_path(True).exists()), self._start)
 
-    def code_means(self, progress: Progress, examples: Examples, random: np.random.Generator) -> coding.Coding:
-        scorer = progress.learner.as_run()
-        batch = take_batch(examples.stream(random), self.sample_frames(150_000), scorer.delay)
-        return coding.fix_means(
-            progress.learner, scorer.vectors(batch.features, batch.ages)[batch.rows], batch.keys, random
-        )
-
-    def _teacher(self, learner: Learner) -> Scorer | None:
-        teacher = scorer_of(self.sources.teacher) if self.sources.teacher else None
-        if teacher and (
-            teacher.delay != learner.scorer.delay or (teacher.unit_of_key != learner.scorer.unit_of_key).any()
-        ):
-            raise VsrError("the teacher must have the units and the look-ahead of the model that it teaches")
-        return teacher
+    def _code_means(self, progress: Progress, examples: Examples, random: np.random.Generator) -> None:
+        batch = take_batch(examples.stream(random), self.sample_frames(150_000), progress.learners[0].scorer.delay)
+        for learner in progress.learners:
+            vectors = learner.as_run().vectors(batch.features, batch.ages)[batch.rows]
+            progress.codings.append(coding.fix_means(learner, vectors, batch.keys, random))
 
     def _prepare_step(self, progress: Progress, examples: Examples, random: np.random.Generator) -> Examples:
         """Do what is due before this step. Returns the examples to go on with."""
-        learner, frames = progress.learner, progress.step * self.recipe.step_frames
+        learner, frames = progress.learners[0], progress.step * self.recipe.step_frames
         due = sum(frames >= min(share * self.recipe.frames, most) for share, most in _REALIGN_AT)
         if progress.decay_from is None and progress.step >= (1 - _DECAY_SHARE) * self.total:
             write_atomically(self._progress_path(False), pickle.dumps(progress))
-            progress.decay_from, learner.rounding = progress.step, True
+            progress.decay_from = progress.step
+            for each in progress.learners:
+                each.rounding = True
         if progress.realignments < due and progress.decay_from is None and not learner.fixed_projection:
             progress.alignment, progress.realignments = self.aligned_by(learner.scorer), due
             examples = self.examples(progress.alignment, self.clips, random)(self.recipe.mix)
-        if self._decayed(progress) >= _CODE_AT and not progress.coded:
-            progress.coded = self.code_means(progress, examples, random)
+        if self._decayed(progress) >= _CODE_AT and not progress.codings:
+            self._code_means(progress, examples, random)
         examples.surroundings.renew(random)
         return examples
 
@@ -115,13 +126,18 @@ class Trainer(Material):
         return (progress.step - progress.decay_from) / math.ceil(_DECAY_SHARE * self.total)
 
     def _steps(self, progress: Progress) -> Iterator[Step]:
-        learner, recipe = progress.learner, self.recipe
-        random, teacher = np.random.default_rng([self._seed, progress.step]), self._teacher(learner)
+        recipe, bigram = self.recipe, progress.learners[0].bigram
+        random = np.random.default_rng([self._seed, progress.step])
+        teacher = scorer_of(self.sources.teacher) if self.sources.teacher else None
         examples = self.examples(progress.alignment, self.clips, random)(recipe.mix)
 
-        def piece(own_random: np.random.Generator, scorer: Scorer) -> Gradients:
-            stream = examples.stream(own_random, clean=bool(teacher) and recipe.clean_teacher)
-            return learner.gradients(scorer, learner.bigram, take_batch(stream, PIECE_FRAMES, scorer.delay), teacher)
+        def piece(own_random: np.random.Generator, scorers: list[Scorer]) -> list[Gradients]:
+            batch = take_batch(examples.stream(own_random, clean=bool(teacher)), PIECE_FRAMES, scorers[0].delay)
+            lesson, found = lesson_of(teacher, bigram, batch) if teacher else NO_LESSON, []
+            for learner, scorer in zip(progress.learners, scorers, strict=True):  # each teaches the next
+                gradients, lesson = learner.gradients(scorer, bigram, batch, lesson)
+                found.append(gradients)
+            return found
 
         while self._decayed(progress) < 1:
             examples = self._prepare_step(progress, examples, random)
@@ -137,14 +153,16 @@ class Trainer(Material):
         take_steps(progress, self._steps(progress), self.total, self._jobs)
         return progress
 
-    def model(self, progress: Progress, name: str) -> Model:
-        """The model in bytes, as yet without a confidence."""
+    def models(self, progress: Progress) -> Iterator[Model]:
+        """Each learner's model in bytes, as yet without a name or a confidence."""
         random = np.random.default_rng(self._seed)
         examples = self.examples(progress.alignment, self.clips, random)(self.recipe.mix)
-        coded = progress.coded or self.code_means(progress, examples, random)
-        typical = take_batch(examples.stream(random), self.sample_frames(60_000), progress.learner.scorer.delay)
-        model = model_of(progress.learner, coded, typical, self.data, self.vad(), self.recipe.silence_penalty)
-        return replace(model, name=name, **{penalty: getattr(self.recipe, penalty) for penalty in PENALTIES})
+        if not progress.codings:
+            self._code_means(progress, examples, random)
+        typical = take_batch(examples.stream(random), self.sample_frames(60_000), progress.learners[0].scorer.delay)
+        for learner, coded, recipe in zip(progress.learners, progress.codings, self._recipes, strict=True):
+            model = model_of(learner, coded, typical, self.data, self.vad(), recipe.silence_penalty)
+            yield replace(model, **{penalty: getattr(recipe, penalty) for penalty in PENALTIES})
 
     def calibrated(self, model: Model, alignment: Alignment) -> Model:
         random, count = np.random.default_rng(self._seed), self.sample_frames(1_000_000) // 70
@@ -152,6 +170,7 @@ class Trainer(Material):
         found = calibration.trial_outcomes(model, self.sources.pronouncer, examples, count, random)
         return calibration.fitted(model, found, random)
 
-    def run(self, name: str) -> Model:
+    def run(self) -> Iterator[Model]:
+        """The model, and then its pupil, as yet without names."""
         progress = self.learn()
-        return self.calibrated(self.model(progress, name), progress.alignment)
+        return (self.calibrated(model, progress.alignment) for model in self.models(progress))
