@@ -224,7 +224,7 @@ def gradients(
     or `NO_LESSON`.
     """
     unit_first, slopes, offsets = mixtures
-    steps, lanes, units = len(vectors), len(labels), len(bigram.priors)
+    steps, lanes = len(vectors), len(labels)
     likelihoods, winners = _likelihoods(vectors, mixtures)
     posteriors, loss = _denominator(likelihoods, bigram)
     labelled, taught = (1 - TEACHER_SHARE, np.float32(TEACHER_SHARE)) if len(targets) else (1.0, np.float32(0))
