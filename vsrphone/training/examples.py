@@ -29,6 +29,7 @@ class Example(NamedTuple):
     keys: np.ndarray  # the label of each frame
     text: str
     clean: np.ndarray | None = None  # the same frames without room, noise or microphone, where a teacher wants them
+    sway_db: float = 0.0  # how much the level of its noise varies
 
 
 @array_kernel
@@ -52,6 +53,14 @@ def _loudness(samples: np.ndarray) -> float:
     return float(np.convolve(powers, np.ones(min(_LOUD_FRAMES, len(powers))), "valid").max()) + 1e-9
 
 
+def _sway_db(samples: np.ndarray) -> float:
+    """The standard deviation of the level of 45 ms, after pre-emphasis."""
+    frames = np.diff(samples, prepend=samples[:1]).reshape(-1, SHIFT_SAMPLES)
+    powers = np.einsum("ij,ij->i", frames, frames)
+    levels_db = 10 * np.log10(powers + 1e-9 * powers.mean() + 1e-30)
+    return float(np.convolve(levels_db, np.ones(3) / 3, "valid").std())
+
+
 def _excerpt(sounds: list[np.ndarray], frames: int, random: np.random.Generator) -> np.ndarray:
     sound, length = sounds[random.integers(len(sounds))], frames * SHIFT_SAMPLES
     start = random.integers(max(len(sound) - length, 0) + 1)
@@ -73,11 +82,12 @@ class Examples:
     def _noise_alone(self, random: np.random.Generator) -> Example:
         frames = int(random.integers(40, 160))
         sound = _excerpt(self.surroundings.noises, frames, random).copy()
+        sway_db = _sway_db(sound)
         if random.random() < 0.5:
             sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
         sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
         powers = frame_spectra(_windows(sound, np.arange(frames, dtype=np.float64))) @ _WARPS[len(_WARPS) // 2]
-        return Example(features_heard(powers, self._shape, random), np.zeros(frames, np.int32), "")
+        return Example(features_heard(powers, self._shape, random), np.zeros(frames, np.int32), "", None, sway_db)
 
     def _cut(self, kind: int, random: np.random.Generator, whole: bool) -> Cut:
         mix, chance = self._mix, random.random()
@@ -120,6 +130,7 @@ class Examples:
         frames, filters = len(cut.keys), _WARPS[int((chance[2] + chance[3]) / 2 * len(_WARPS))]
         lead, loudness = int((cut.keys > 0).argmax()), _loudness(heard)
         background = self._background(frames, loudness, random)
+        sway_db = _sway_db(background)
         if disturbed := lead > _EVENT_FRAMES and chance[5] < _EVENT_FIRST:
             event = self._event(int(random.integers(_EVENT_FRAMES // 2, lead - 3)), loudness, random)
             background[: len(event)] += event
@@ -132,4 +143,4 @@ class Examples:
             powers = frame_spectra(_windows(cut.samples, cut.places)) @ filters
             bands = log_bands_of(powers + 1e-5 * powers.mean(axis=0))
             clean = cepstra.features_of(bands, self._shape, cepstra.fresh_state())[dropped:]
-        return Example(features[dropped:], cut.keys[dropped:], cut.text, clean)
+        return Example(features[dropped:], cut.keys[dropped:], cut.text, clean, sway_db)

@@ -30,7 +30,7 @@ from vsrphone.training.vad import train_vad
 _DECAY_SHARE = 0.3  # of the steps, at the end; the rate is steady before
 _CODE_AT = 0.75  # of the decay
 _REALIGN_AT = (0.1, 12e6), (0.4, 60e6)  # at this share of the frames or this many, whichever comes first
-_VAD_MIX = Mix((0.35, 0.15, 0.1, 0.4), noisy=0.35, reverberant=0.35, phrase_words=6)
+_VAD_MIX = Mix((0.45, 0.2, 0.1, 0.25), reverberant=0.35, phrase_words=6)
 
 
 class Pupil(NamedTuple):
@@ -82,9 +82,9 @@ class Trainer(Material):
     def vad(self) -> Network:
         def make(random: np.random.Generator) -> Network:
             examples = self.examples(self.first_alignment(), self.clips, random)(_VAD_MIX)
-            return train_vad(examples.stream(random, whole=True), self.sample_frames(8_000_000), random)
+            return train_vad(examples.stream(random, whole=True), self.sample_frames(3_000_000), random)
 
-        return self.stage(self.checkpoint("vad", self.data.typical_shape), make)
+        return self.stage(self.checkpoint("vad", self.data.typical_shape, _VAD_MIX), make)
 
     def _progress_path(self, decaying: bool) -> Path:
         """The steady part of a run does not depend on its length, so a longer run goes on from there."""
