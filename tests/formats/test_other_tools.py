@@ -213,3 +213,21 @@ def test_a_damaged_list_gives_entries_or_one_line(text, edits):
         assert str(error).startswith("mine: ") and "\n" not in str(error)
     else:
         assert all(entry.text.strip() and "\n" not in entry.text for entry in vocabulary.entries)
+
+
+@pytest.mark.parametrize("header", [[], ["phrase"]])
+def test_comments_in_a_sheet_of_one_column_are_no_entries(tmp_path, header):
+    book = openpyxl.Workbook()
+    for cell in ["# Exported: 2019-03-14", "// by hand", *header, *BOTH]:
+        book.active.append([cell])
+    book.save(tmp_path / "list.xlsx")
+    vocabulary = read_vocabulary(tmp_path / "list.xlsx")
+    assert texts(vocabulary) == BOTH and [skipped.line for skipped in vocabulary.skipped] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [("1 VnLYoM cP\n2 PLd MYoZgK\n", [1]), ("VnLYoM cP\nPLd MYoZgK\n", [1]), ("McCoy DeWitt\nopen YouTube\n", [])],
+)
+def test_esp_sr_phonemes_without_their_words_get_a_warning(text, warned):
+    assert [note.line for note in parse_vocabulary(text).notes if note.warning] == warned

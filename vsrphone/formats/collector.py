@@ -27,6 +27,8 @@ _SHOWN_CHARACTERS = 80
 # No phrase holds the first signs. The others have their uses ("AC/DC", "7:05"), but hardly on most lines of a list.
 _MARKUP = re.compile(r"[<>{}\[\]|\\^~`_▁]|\S=|=\S|\w = \w|\$[^\W\d]|\*\*|://|&\w+;| (#|//) ")
 _SIGNS = re.compile(r'[/:;*#@$%=()",\u0250-\u02af\u02c8\u02d0]| [-–—] | -?\d*\.\d+$')  # with IPA, glosses and weights
+# A word of ESP-SR's phonemes ("TkN nN jc LiT") has small letters, and a capital within that begins no name ("McCoy").
+_MIXED_CASE = re.compile(r"\b(?=[A-Z]*[a-z])[A-Za-z]+?[A-Z](?![a-z]{2})")
 _COUNTED = (re.compile(r"(?P<id>\d{1,6}) (?P<words>\D+)"), re.compile(r"(?P<words>\D+) (?P<id>\d{1,6})"))
 
 
@@ -112,6 +114,9 @@ class Collector:
             others = f", as {len(suspects) - 1:,} more do" * (len(suspects) > 1)
             problem = "holds signs that look like markup" + others + ". All of it is taken as words to be said"
             self.note(line, f"“{text[:_SHOWN_CHARACTERS]}” {problem}", warning=True)
+        elif 2 * len(mixed := [(line, text) for line, text in texts if _is_in_mixed_case(text)]) > len(texts):
+            problem = "looks like phonemes, as most lines do. It is taken as words to be said; write the words instead"
+            self.note(mixed[0][0], f"“{mixed[0][1][:_SHOWN_CHARACTERS]}” {problem}", warning=True)
         elif _are_counted([text for _, text in texts[:200]]):
             problem = "has a number that may be an id, as the other lines have. It is taken as a word to be said"
             self.note(texts[0][0], f"“{texts[0][1][:_SHOWN_CHARACTERS]}” {problem}", warning=True)
@@ -146,6 +151,10 @@ class Collector:
             return tuple(map(self.pronouncer.spell, self.pronouncer.pronounce(entry).variants))
         except VocabularyError:
             return ()
+
+
+def _is_in_mixed_case(text: str) -> bool:
+    return not text.islower() and len(_MIXED_CASE.findall(text)) > 1
 
 
 def _are_counted(texts: list[str]) -> bool:

@@ -20,7 +20,7 @@ from vsrphone.formats.headers import (
     words_of,
 )
 from vsrphone.formats.phone_numbers import FULL_DIGITS, holds_numbers
-from vsrphone.formats.rows import ROWS_BEFORE_HEADER, Row, known_columns
+from vsrphone.formats.rows import COMMENT, ROWS_BEFORE_HEADER, Row, known_columns
 
 SAMPLE_ROWS = 500
 OWN_ORDER = (Role.PHRASE, Role.PRONUNCIATIONS, Role.ACTION, Role.SCREEN, Role.PHONE)
@@ -118,7 +118,8 @@ def _find_header(rows: Sequence[Row]) -> int | None:
         header = widths.index(max(widths))
         # A lone "text" or "name" further down a plain list is an entry, unless only narrower titles are above it.
         apart = header == 1 and first[1][0] > first[0][0] + 1
-        if widths[header] > 1 or header == 0 or max(filled[:header]) < filled[header] or apart:
+        at_top = all(COMMENT.match(cells[0]) for _, cells in first[:header])
+        if widths[header] > 1 or at_top or max(filled[:header]) < filled[header] or apart:
             return header
     # Titles in another language: a full row of words just above the first number.
     above = dialled.index(True) - 1 if any(dialled) else -1

@@ -16,6 +16,7 @@ ROWS_BEFORE_HEADER = 10
 _DELIMITERS = ",;\t|"
 _HEAD_CHARACTERS = 16384
 _ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
+COMMENT = re.compile(r"#+ |// |[=*_~]{3,}$")
 
 Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 

@@ -12,7 +12,7 @@ from vsrphone.formats.columns import SAMPLE_ROWS, Layout, column_name, decide_la
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import LABELS, NAMES, NUMBERS, Role, is_main, is_remote, shares_a_fax, words_of
 from vsrphone.formats.phone_numbers import clean_number, label_of, split_numbers
-from vsrphone.formats.rows import Row
+from vsrphone.formats.rows import COMMENT, Row
 from vsrphone.lexicon.dictionary import model_phone
 from vsrphone.lexicon.vocabulary import Entry
 
@@ -93,6 +93,8 @@ def _fitting(rows: Iterator[Row], layout: Layout, collector: Collector) -> Itera
         if any(cells[width:]):
             reason = "has more cells than the table has columns; put quotes round text that holds the delimiter"
             collector.skip(line, ", ".join(cells), reason)
+        elif layout.header is None and COMMENT.match(cells[0]) and not any(cells[1:]):
+            collector.skip(line, cells[0], "is taken as a title or a comment")
         elif cells == titles:
             collector.skip(line, ", ".join(cells), "repeats the header")
         else:

@@ -6,6 +6,7 @@ from vsrphone.formats.collector import Collector
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import Role, kind_of, names_a_phone
 from vsrphone.formats.phone_numbers import holds_numbers
+from vsrphone.formats.rows import COMMENT
 from vsrphone.lexicon.vocabulary import Entry
 
 _SAMPLE_CHARACTERS = 16384
@@ -32,7 +33,6 @@ _MARKERS = [
 ]
 _CHECK_BOX = re.compile(rf"{_INDENT}\[[ xX]\]{_GAP}", re.MULTILINE)
 _WRAPPED = re.compile(r'\*\*([^*]+)\*\*|`([^`]+)`|"([^"]+)"|“([^“”]+)”|\'([^\']+)\'')
-_COMMENT = re.compile(r"#+ |// |[=*_~]{3,}$")
 _NAME_AND_NUMBERS = re.compile(r"([^\W\d_][^\d:=+(]*?)(\s*[:=,]\s*|\s+[-–—]\s+| ?[._…]{2,} ?|\s+)(<?[+(]*\d.*)")
 _NUMBER_AND_NAME = re.compile(r"([+(]*\d[-\d ()./]*\d)(?: ?[:=,] ?| [-–—] | )([^\W\d_][^\d]*)")
 _VERBS = ("call", "dial", "ring", "phone", "text")
@@ -62,7 +62,7 @@ def read_list(text: str, collector: Collector) -> None:
             continue
         if not phrase[0].isalnum() and (wrapped := _WRAPPED.fullmatch(phrase)):
             phrase = wrapped[wrapped.lastindex or 0].strip() or phrase
-        if _COMMENT.match(phrase) or phrase.endswith(":"):
+        if COMMENT.match(phrase) or phrase.endswith(":"):
             collector.skip(number, phrase, "is taken as a title or a comment")
         else:
             lines.append((number, phrase))
