@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import random
 import shutil
@@ -105,6 +106,17 @@ def test_a_dictation_model_beside_a_model_serves_dictation_alone(speak, tmp_path
     (before, dictated, after), (alone_before, alone_dictated, alone_after) = heard("pair"), heard("alone")
     assert (before, after) == (alone_before, alone_after)
     assert dictated.text.startswith("thank you") and dictated.nbest != alone_dictated.nbest
+
+
+def test_a_model_takes_its_share_of_the_language_weight(speak, tmp_path):
+    samples, rate = speak("thank you very much", "rms")
+
+    def heard(percent, weight):
+        dataclasses.replace(load_model("large"), language_percent=percent).save(tmp_path / "own.vsrm")
+        recognizer = Recognizer(load_dictation(), tmp_path / "own.vsrm", Settings(language_weight=weight), rate)
+        return recognizer.feed(samples) + recognizer.finish()
+
+    assert heard(50, 3) == heard(100, 1.5) != heard(100, 3)
 
 
 def test_opcp_changes_nothing_but_the_time(speak):

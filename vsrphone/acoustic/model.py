@@ -39,8 +39,9 @@ _NETWORKS = {
     "confidence": {1: CONFIDENCE_INPUTS},
     "phrase_confidence": {1: PHRASE_INPUTS},
 }
-PENALTIES = "loop_penalty", "skip_penalty", "phrase_penalty"
-_NUMBERS = {"delay_frames": (EDGE_FRAMES, 32)} | dict.fromkeys(PENALTIES, (0, 255))
+FOR_THE_SEARCH = "loop_penalty", "skip_penalty", "phrase_penalty", "language_percent"  # a recipe gives these
+_NUMBERS = {"delay_frames": (EDGE_FRAMES, 32)} | dict.fromkeys(FOR_THE_SEARCH, (0, 255))
+_NUMBERS["language_percent"] = 0, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,8 @@ class Model:
     phrase_confidence: Network | None = None
     # For each phrase of a grammar after the first, so that a breath does not become a short word.
     phrase_penalty: int = USUAL_PHRASE_PENALTY
+    # Of `Settings.language_weight`. A model whose frames repeat less of each other's evidence needs less of it.
+    language_percent: int = 100
     # The int8 means and uint16 penalties before they were coded, where the file keeps them for comparison.
     continuous: tuple[np.ndarray, np.ndarray] | None = None
     dictation_path: Path | None = None
@@ -152,6 +155,7 @@ def _model(file: container.Contents, name: str) -> Model:
         means = file.array("continuous.means", np.int8, len(hmm.codes), DIMENSIONS)
         continuous = means, file.array("continuous.penalties", np.uint16, len(hmm.codes))
     file.meta.setdefault("phrase_penalty", USUAL_PHRASE_PENALTY)
+    file.meta.setdefault("language_percent", 100)
     numbers = {number: _number(file, number, *bounds) for number, bounds in _NUMBERS.items()}
     projection, delay = _network(file, "projection"), numbers["delay_frames"]
     suits = not is_paired(projection) or (delay % 2 and delay >= MIN_PAIRED_DELAY)
@@ -171,6 +175,7 @@ def _model(file: container.Contents, name: str) -> Model:
         confidence=_network(file, "confidence"),
         phrase_confidence=_network(file, "phrase_confidence") if "phrase_confidence.layers" in file.arrays else None,
         phrase_penalty=numbers["phrase_penalty"],
+        language_percent=numbers["language_percent"],
         continuous=continuous,
     )
 

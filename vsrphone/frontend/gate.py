@@ -18,9 +18,9 @@ HANGOVER_FRAMES = 7
 # long memory. So for such a network the gate stays open this much longer. Results do not wait for that.
 LINGER_FRAMES = 16
 GATE_DELAY_FRAMES = VAD_LOOKAHEAD_FRAMES + HANG_BEFORE_FRAMES
-# Each frame of speech earns this much of the hangover, so that a noise's one-frame blips cost little.
+# Each frame of speech adds this much of the hangover, so that fewer frames are kept after a very short sound.
 EARNED_FRAMES = 3
-# Once this much is earned, speech is under way, and weaker signs of it are enough.
+# Once it has grown to this, speech is under way, and weaker signs of it are enough.
 UNDER_WAY_FRAMES = 5
 WEAK_LOGIT = -14
 # A stream may begin in a word, which would pass for the noise. So its first frames count as speech.

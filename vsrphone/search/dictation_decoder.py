@@ -39,7 +39,8 @@ class DictationDecoder(Decoder):
         self.dictation = dictation
         tyings = np.stack([model.tying, boundary_tying(model, settings.cross_word)])
         most_frames = self.stages.waits.longest + 2 * _IDLE_FRAMES
-        self.search = dictation_search.fresh_search(dictation, tyings, self._parameters, settings, most_frames)
+        weighed = dataclasses.replace(settings, language_weight=settings.language_weight * model.language_percent / 100)
+        self.search = dictation_search.fresh_search(dictation, tyings, self._parameters, weighed, most_frames)
         self._reader = dictation_trees.fresh_reader(dictation, settings.opcp)
         self._every_unit = np.ones(model.units, np.uint8)
         self._scores = np.zeros((LOOK_AHEAD_FRAMES, model.units), np.int16)

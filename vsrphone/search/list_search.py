@@ -6,10 +6,10 @@ each node, so tokens need no backpointers.
 Look-ahead: a node with a large subtree is pruned later, since the more entries it stands for, the likelier one of them
 is being said.
 
-Pacing keeps a long list on time. The search earns `mean_nodes` for each frame and pays for each active node, and may
-run into debt by a burst, as at a word's first phones. As the debt grows, histogram pruning leaves less room.
-Each utterance starts free of debt. While the silence before its word still leads, the beam is narrower: a path that
-lags then has mostly begun too soon.
+Pacing keeps a long list on time. The search has a budget of `mean_nodes` active nodes a frame, and may exceed it
+for a while, as at a word's first phones. The excess so far is its debt. As that grows, histogram pruning leaves less
+room. Each utterance starts without any. While the silence before its word still leads, the beam is narrower: a path
+that lags then has mostly begun too soon.
 """
 
 import math
@@ -35,7 +35,7 @@ ENTRY_BEAM_SHIFT = 3
 MEAN_NODES = 1400  # what an ARM920T at 100 MHz gets through in a frame, beside the other stages of `standard`
 BURST_FRAMES = 28  # times that is the debt that it works off within 400 ms
 REPAY_SHIFT = 2  # a quarter of what is left of the burst may go in one frame
-LEAST_ROOM_SHIFT = 3  # of `mean_nodes`; from there on, a frame also takes no more slots than it earns
+LEAST_ROOM_SHIFT = 3  # of `mean_nodes`; from there on, a frame also takes no more slots than its budget
 PACED_SAMPLE_BITS = 8
 QUIET_BEAM_EIGHTHS = 5
 

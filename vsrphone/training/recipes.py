@@ -37,6 +37,7 @@ class Recipe:
     loop_penalty: int = 0
     skip_penalty: int = 1
     phrase_penalty: int = USUAL_PHRASE_PENALTY
+    language_percent: int = 100
     silence_penalty: int = 0  # for each frame; a model learns to lean towards silence in noise
 
 
@@ -67,6 +68,7 @@ _LARGE = Recipe(
     loop_penalty=1,
     skip_penalty=0,
     phrase_penalty=36,
+    language_percent=75,
     width=256,
     blocks=(_AHEAD, _PAST, _AHEAD, _PAST, _AHEAD, _FAR_PAST, _AHEAD, _FAR_PAST, _AHEAD, _FAR_PAST, _PAST, _PAST),
 )

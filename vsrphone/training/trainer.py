@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.acoustic.model import PENALTIES, Model
+from vsrphone.acoustic.model import FOR_THE_SEARCH, Model
 from vsrphone.errors import VsrError
 from vsrphone.frontend.network import Network
 from vsrphone.storage import write_atomically
@@ -162,7 +162,7 @@ class Trainer(Material):
         typical = take_batch(examples.stream(random), self.sample_frames(60_000), progress.learners[0].scorer.delay)
         for learner, coded, recipe in zip(progress.learners, progress.codings, self._recipes, strict=True):
             model = model_of(learner, coded, typical, self.data, self.vad(), recipe.silence_penalty)
-            yield replace(model, **{penalty: getattr(recipe, penalty) for penalty in PENALTIES})
+            yield replace(model, **{name: getattr(recipe, name) for name in FOR_THE_SEARCH})
 
     def calibrated(self, model: Model, alignment: Alignment) -> Model:
         random, count = np.random.default_rng(self._seed), self.sample_frames(1_000_000) // 70

@@ -20,9 +20,9 @@ from vsrphone.training.examples import Example
 
 _LARGEST_LIST = 20_000
 _FOREIGN_SHARES = 0.22, 0.08  # of the commands, in the shortest list and in the longest, which lacks little
-_MISSING_VALUE = 0.06  # of a grammar's sentences: a slot lacks what was said
+_MISSING_VALUE = 0.03  # of a grammar's sentences: a slot lacks what was said
 _MISSING_WORDING = 0.06  # other words were said around the slots
-_MISSING_CARRIER = 0.25  # of the strings said to a design: digits, say, without "dial"
+_MISSING_CARRIER = 0.15, 0.6  # of the strings, such as digits without "dial": when a design is spoken to, and at rest
 _TALK_TO_A_DESIGN = 0.1, 2  # utterances for each command: when it is spoken to, and at rest
 _MISSING_WORD = 0.1  # of a loop's strings
 
@@ -120,14 +120,14 @@ class Designer:
         return [command, Entry(f"<{name}> = {_choices(values)}")]
 
     def _design(
-        self, commands: list[Example], strings: list[Example]
+        self, commands: list[Example], strings: list[Example], at_rest: bool
     ) -> tuple[list[Entry], list[Trial], list[Example]]:
         """Its entries, what is said that they hold, and what they lack. A string may lack the word that begins it."""
         random, entries, trials, strays = self._random, [], [], []
         plain = self._some(self._words, int(3 * 10 ** random.random())) | self._phrases(int(random.integers(2, 20)), 4)
         for place, example in enumerate([*commands, *strings]):
             words, repeated, known = example.text.split(), place >= len(commands), random.random()
-            if not words or known < (_MISSING_CARRIER if repeated else _FOREIGN_SHARES[0]):
+            if not words or known < (_MISSING_CARRIER[at_rest] if repeated else _FOREIGN_SHARES[0]):
                 strays.append(example)
                 if words and repeated:
                     entries += self._with_slot(f"s{place}", [*self._some(self._words, 1), *words], True)
@@ -146,8 +146,8 @@ class Designer:
         """Commands of many wordings each, some with a slot, as a phone has them. Most of the designs are at rest."""
         while commands:
             said, commands, more, strings = commands[:8], commands[8:], strings[:3], strings[3:]
-            entries, trials, strays = self._design(said, more)
             at_rest = self._random.random() < 0.7
+            entries, trials, strays = self._design(said, more, at_rest)
             strays += [next(talk) for _ in range(round(_TALK_TO_A_DESIGN[at_rest] * len(said)))]
             trials += map(_as_meant, strays)
             yield compile_phrases(entries, None, "a trial", self._pronouncer, at_rest=at_rest), trials
