@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
@@ -26,6 +27,7 @@ from vsrphone.bench.stage import dictionary_words, run_for, run_until, settle, s
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.panels.time_plot import TimePlot
 from vsrphone.gui.tour import clips
+from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.lexicon.vocabulary import Entry
 
 _EDITS = 9
@@ -117,10 +119,17 @@ class _Delay(NamedTuple):
 
 def _delay(content: WindowContent, edit: Callable[[], object]) -> _Delay:
     given: list[tuple[float, float]] = []
-    content.controller.listening_for.connect(lambda: given.append((time.perf_counter(), time.process_time())))
-    began = time.perf_counter(), time.process_time()
-    edit()
-    settle(content)
+    recognizer = content.controller.recognizer
+    set_vocabulary = recognizer.set_vocabulary
+
+    def timed(vocabulary: Lexicon) -> None:
+        set_vocabulary(vocabulary)
+        given.append((time.perf_counter(), time.process_time()))
+
+    with mock.patch.object(recognizer, "set_vocabulary", timed):
+        began = time.perf_counter(), time.process_time()
+        edit()
+        settle(content)
     return _Delay(*(1000 * (end - start) for start, end in zip(began, given[0], strict=True)))
 
 

@@ -33,7 +33,8 @@ def meanings_by_values(automaton: Automaton[Label], lists: Iterable[WordList], a
     """
 
     def of_marks(marks: Iterable[Mark]) -> int:
-        return meaning_of_tags(m.value for m in marks if m.kind == "tag" and not isinstance(m.value, int)) & MASK
+        tags = tuple(mark.value for mark in marks if mark.kind == "tag" and not isinstance(mark.value, int))
+        return meaning_of_tags(tags) & MASK
 
     unsettled = {arc.source for arc in automaton.arcs if COMMAND_ENDS not in arc.marks}
     ends = [

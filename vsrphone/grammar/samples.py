@@ -147,7 +147,7 @@ def _steps(
             for each in parts:
                 yield from _steps(each, rules, chance, style)
         case Choice(branches) if usable := [b for b in branches if not isinstance(b, Listed) or b.entries]:
-            wordy = NULL in usable and not references_in(part)
+            wordy = style == _PLAIN and NULL in usable and not references_in(part)
             said = [branch for branch in usable if branch != NULL or style != _FULL] or usable
             branch = (NULL if wordy else usable[0]) if style == _PLAIN else chance.choice(said)
             yield from _steps(branch, rules, chance, style)

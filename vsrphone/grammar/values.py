@@ -58,7 +58,8 @@ def filled_action(entry: Entry, values: Mapping[str, str]) -> str:
     return f"{action}({filling})" if action and filling else action
 
 
-def meaning_of_tags(tags: Iterable[Tag]) -> int:
+@functools.lru_cache(maxsize=1 << 16)
+def meaning_of_tags(tags: tuple[Tag, ...]) -> int:
     """A hash as in `lexicon/meanings.py`. Along a sentence, they add up to one for its filled action."""
     hashes = [_hash(tag) for tag in tags if not isinstance(tag, str)]
     return sum(hashes) & MASK | MATTERS if hashes else 0

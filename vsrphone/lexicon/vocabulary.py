@@ -37,6 +37,9 @@ class Entry:
     leads_to: str = ""
     addressed: bool = False
 
+    def __hash__(self) -> int:
+        return hash((self.text, self.action, self.screen))  # few fields: an edit looks every entry up in several caches
+
 
 @dataclass(frozen=True, slots=True)
 class Skipped:
