@@ -187,7 +187,7 @@ def _frame_posteriors(likelihoods: np.ndarray, priors: np.ndarray) -> None:
 
 
 @array_kernel
-def _add_scaled(total: np.ndarray, factor: float, more: np.ndarray) -> None:
+def _add_scaled(total: np.ndarray, factor: np.float32, more: np.ndarray) -> None:
     flat_total, flat_more = total.ravel(), more.ravel()
     for index in range(len(flat_total)):
         flat_total[index] += factor * flat_more[index]

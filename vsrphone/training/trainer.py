@@ -69,12 +69,13 @@ class Trainer(Material):
 
         def begin(frames: int, recipe: Recipe, start: Model | None, teacher: Scorer | None) -> Learner:
             frames, phones = self.sample_frames(frames), len(self.data.phones)
-            learner = initial_learner(recipe, stream, frames, phones, random, start and scorer_of(start), teacher)
+            scorer = scorer_of(start) if start else None
+            learner = initial_learner(recipe, stream, frames, phones, random, scorer, teacher)
             if teacher:
                 _check_teacher(teacher, learner.scorer)
             return learner
 
-        learners = [begin(4_000_000, self.recipe, start, teacher and scorer_of(teacher))]
+        learners = [begin(4_000_000, self.recipe, start, scorer_of(teacher) if teacher else None)]
         if self._pupil:
             learners.append(begin(400_000, *self._pupil, learners[0].scorer))  # it has its teacher's units and bigram
         return Progress(learners, alignment, realignments=len(_REALIGN_AT) if teacher else int(bool(start)))
