@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from vsrphone.acoustic.model import USUAL_PHRASE_PENALTY
-
 
 class Mix(NamedTuple):
     """What the examples are made of. All but the two limits are shares of them."""
@@ -36,7 +34,7 @@ class Recipe:
     silence_gaussians: int = 8
     loop_penalty: int = 0
     skip_penalty: int = 1
-    phrase_penalty: int = USUAL_PHRASE_PENALTY
+    phrase_penalty: int = 24
     language_percent: int = 100
     silence_penalty: int = 0  # for each frame; a model learns to lean towards silence in noise
 
