@@ -1,5 +1,6 @@
 """The confidence judges the meaning, and each word has its own."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -10,7 +11,7 @@ from vsrphone.grammar.compiler import parse_grammar
 from vsrphone.grammar.phrases import compile_phrases
 from vsrphone.lexicon.vocabulary import WAKE
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen
+from vsrphone.phone.listening import compile_screen, listening_on
 from vsrphone.phone.phone import Phone
 from vsrphone.result import Word
 
@@ -101,8 +102,12 @@ def test_a_design_is_at_rest_on_its_first_screen_until_it_is_spoken_to():
     assert not phone.listening().at_rest
 
 
-def test_a_design_with_a_wake_phrase_is_not_at_rest():
-    assert not Phone([*default_vocabulary().entries, Entry("smart mirror", action=WAKE)]).listening().at_rest
+@pytest.mark.parametrize("screen", ["home", "keypad"])
+def test_a_design_with_a_wake_phrase_is_at_rest_while_it_sleeps(screen):
+    design = default_vocabulary()
+    design = dataclasses.replace(design, entries=(Entry("smart mirror", action=WAKE), *design.entries))
+    assert listening_on(design, screen).at_rest
+    assert not listening_on(design, screen, addressed=True).at_rest
 
 
 @MODELS

@@ -66,8 +66,8 @@ class Listening:
 
     @property
     def at_rest(self) -> bool:
-        """On the first screen, where a device waits, with no wake phrase or button to show that it is spoken to."""
-        return self.situation == Situation(frozenset(self._screens[:1])) and not self.asleep
+        """Most of what is heard is talk: the device is asleep, or waits on its first screen and is not spoken to."""
+        return self.asleep or self.situation == Situation(frozenset(self._screens[:1]))
 
     @property
     def has_commands(self) -> bool:
