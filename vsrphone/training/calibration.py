@@ -28,7 +28,7 @@ from vsrphone.training.optimiser import Optimiser
 from vsrphone.training.recipes import Mix
 from vsrphone.training.trials import Designer, Group, Trial
 
-_HEARD = Mix(noisy=0.35, reverberant=0.35, trimmed=0.04, joined=0)
+_HEARD = Mix(noisy=0.35, reverberant=0.35, trimmed=0.04, joined=0, sudden=0.5)
 # What is said to each kind of vocabulary, and its share of the examples.
 _COMMANDS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4), 0.47
 _TO_DESIGNS = _COMMANDS[0], 0.16

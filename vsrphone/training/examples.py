@@ -82,10 +82,17 @@ class Examples:
     def _noise_alone(self, random: np.random.Generator) -> Example:
         frames = int(random.integers(40, 160))
         sound = _excerpt(self.surroundings.noises, frames, random).copy()
-        sway_db = _sway_db(sound)
-        if random.random() < 0.5:
-            sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
-        sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
+        if random.random() < self._mix.sudden:
+            start = int(random.integers(_EVENT_FRAMES))
+            event = self._event(frames - start, _loudness(sound) * 10 ** random.uniform(1.5, 5), random)
+            sound[start * SHIFT_SAMPLES :][: len(event)] += event
+            sound = sound[: len(event) + (start + _EVENT_FRAMES) * SHIFT_SAMPLES]
+            frames, sway_db = len(sound) // SHIFT_SAMPLES, _sway_db(sound)
+        else:
+            sway_db = _sway_db(sound)
+            if random.random() < 0.5:
+                sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
+            sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
         powers = frame_spectra(_windows(sound, np.arange(frames, dtype=np.float64))) @ _WARPS[len(_WARPS) // 2]
         return Example(features_heard(powers, self._shape, random), np.zeros(frames, np.int32), "", None, sway_db)
 

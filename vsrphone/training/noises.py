@@ -21,6 +21,12 @@ def _levelled(sound: np.ndarray) -> np.ndarray:
     return (sound / (sound.std() + 1e-9)).astype(np.float32)
 
 
+def _burstiness(sound: np.ndarray) -> float:
+    """The share of its energy that lies in its loudest quarter of a second."""
+    energies = np.square(sound).reshape(-1, 2048).sum(axis=1)
+    return float(energies.max() / (energies.sum() + 1e-9))
+
+
 def _coloured(sound: np.ndarray, depth_db: float, slope_db: float, random: np.random.Generator) -> np.ndarray:
     """Through a random smooth filter that falls by `slope_db` an octave."""
     decibels = np.interp(_OCTAVES, np.arange(8), random.normal(0, depth_db, 8)) - slope_db * _OCTAVES
@@ -184,11 +190,11 @@ class Surroundings:
     def _event(self, random: np.random.Generator) -> np.ndarray:
         """Half a second that holds a cough, a knock, or the loudest moment of a recording."""
         chance = random.random()
-        if chance < 0.5:
-            sound = self._recording(random)
+        if chance < 0.6:
+            sound = max((self._recording(random) for _ in range(random.integers(1, 5))), key=_burstiness)
             sound = np.roll(sound, random.integers(200, 1600) - np.abs(sound).argmax())
         else:
-            sound = cough(random) if chance < 0.8 else knock(chance < 0.87, random)
+            sound = cough(random) if chance < 0.85 else knock(chance < 0.9, random)
         sound = np.pad(sound, (0, _EVENT_SAMPLES))[:_EVENT_SAMPLES].astype(np.float32)
         return self.in_room(sound, random) if random.random() < 0.5 else sound
 

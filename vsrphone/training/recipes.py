@@ -14,6 +14,7 @@ class Mix(NamedTuple):
     trimmed: float = 0.12  # without room sound around them
     joined: float = 0.25  # followed by another after a short pause
     most_joined: int = 4
+    sudden: float = 0.0  # of the noises: a cough, a knock or a bark in a quiet room
 
 
 class Block(NamedTuple):
@@ -63,6 +64,7 @@ _LARGE = Recipe(
     frames=400_000_000,
     rate=0.003,
     step_frames=16_000,
+    mix=Mix((0.29, 0.22, 0.42, 0.07), sudden=0.65),
     loop_penalty=1,
     skip_penalty=0,
     phrase_penalty=36,
