@@ -164,6 +164,12 @@ def test_the_tree_and_the_memory_follow_an_edit_and_a_passed_budget_is_warned_of
     assert "over" in flash.verdict
 
 
+def test_the_phone_as_it_starts_is_within_the_first_budgets(open_window):
+    memory = open_window().content.instruments.memory
+    wait(lambda: memory.flash.parts and memory.ram.parts)
+    assert (memory.flash.verdict, memory.ram.verdict) == ("✓", "✓")
+
+
 def test_the_ram_in_use_is_that_of_the_vocabulary_in_use(app, panels):
     ram, trace = panels.memory.ram, panels.timeline.trace
     panels.timeline.zoom(10)

@@ -149,7 +149,7 @@ class MemoryPanel(Panel):
     def __init__(self, timeline: Timeline, hardware_bar: HardwareBar) -> None:
         super().__init__("Memory", timeline)
         self._hardware_bar = hardware_bar
-        self.flash, self.ram = MemoryBar("Flash", 256), MemoryBar("RAM", 96)
+        self.flash, self.ram = MemoryBar("Flash", 640), MemoryBar("RAM", 128)
         self.column.addWidget(self.flash, 14)
         self.column.addWidget(self.ram, 11)
         hardware_bar.board_chosen.connect(self._take_sizes)
