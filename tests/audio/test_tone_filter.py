@@ -6,7 +6,10 @@ import soxr
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vsrphone import Recognizer
 from vsrphone.audio.tone_filter import ToneFilter
+from vsrphone.phone.defaults import default_vocabulary
+from vsrphone.phone.listening import compile_screen
 from vsrphone.phone.tones import TONE_NAMES, frequencies_of, is_steady, tone
 
 
@@ -43,6 +46,28 @@ def test_speech_stays_with_the_tone_and_without_it(speak, name):
     mixed = speech + echo(name, 0.25)
     assert decibels(filtered(speech, name) - speech, speech) < -10
     assert decibels(filtered(mixed, name) - speech, mixed - speech) < -6
+
+
+def test_a_harmonic_beside_the_ringback_stays_whole():
+    harmonic = 0.05 * np.sin(2 * np.pi * 400 * np.arange(24000) / 8000)
+    held = slice(3600, 6400)
+    after = filtered(harmonic + echo("ringback", 0.02), "ringback")
+    assert decibels((after - harmonic)[held], harmonic[held]) < -15
+
+
+DOUBTED = pytest.mark.xfail(strict=True, reason="where this voice begins with the tone, the filter cuts into it")
+
+
+@pytest.mark.parametrize("voice", ["awb", "kal16", pytest.param("slt", marks=DOUBTED)])
+def test_hang_up_is_accepted_whenever_it_begins_in_the_ringback(speak, voice):
+    samples, rate = speak("hang up", voice)
+    speech = soxr.resample(samples, rate, 8000)
+    speech = speech[np.flatnonzero(np.abs(speech) > 0.01)[0] - 200 :]
+    recognizer = Recognizer(compile_screen(default_vocabulary(), "outgoing"), "large")
+    for start in range(2400, 8000, 400):
+        heard = filtered(np.pad(speech, (start, 24000))[:24000] + echo("ringback", 0.2), "ringback")
+        results = recognizer.feed(heard) + recognizer.finish()
+        assert [result.text for result in results if result.accepted] == ["hang up"]
 
 
 @given(st.integers(20, 900))

@@ -2,7 +2,8 @@
 
 An echo canceller would have to learn the delay and the room. A tone needs neither: it comes back at the frequency at
 which it left. So in each short spectrum, a peak at that frequency is cut down to the level of the bins beside it.
-A notch filter would cut deeper, into speech and room noise too, and would do so even with headphones on.
+A notch filter would cut deeper, into speech and room noise too, and would do so even with headphones on. A tone that
+is held is first fitted with sinusoids and subtracted, which leaves the voice's harmonics beside it whole.
 """
 
 from collections import deque
@@ -23,6 +24,8 @@ _STEADY_BAND_HZ = 60  # one that is held spreads less, so more of the speech bes
 _BESIDE_BINS = 16
 # A peak is the tone's, and no harmonic of a voice, if it is this near and so many times as high as all beside it.
 _PEAK_HZ, _PROMINENCE = 20, 2
+_FIT_SAMPLES = 1600  # long enough to tell a held tone from a voice's harmonic that glides past it
+_FIT_WINDOW = np.hanning(_FIT_SAMPLES + 1)[:-1]
 # A tone comes back late, by the output's buffer, the room's echo and the input's buffer. Bluetooth alone adds 0.3 s.
 _ECHO_S = 0.8
 
@@ -31,7 +34,7 @@ class _Tone(NamedTuple):
     start_s: float
     end_s: float
     frequencies_hz: tuple[float, ...]
-    band_hz: float
+    steady: bool
 
 
 class ToneFilter:
@@ -42,6 +45,7 @@ class ToneFilter:
 
     _held: np.ndarray
     _removed: np.ndarray
+    _past: np.ndarray
     _padding: int
 
     def __init__(self) -> None:
@@ -49,8 +53,7 @@ class ToneFilter:
         self._start_afresh()
 
     def expect(self, start_s: float, duration_s: float, frequencies_hz: Iterable[float], steady: bool = False) -> None:
-        band_hz = _STEADY_BAND_HZ if steady else _BAND_HZ
-        self._tones.append(_Tone(start_s, start_s + duration_s + _ECHO_S, tuple(frequencies_hz), band_hz))
+        self._tones.append(_Tone(start_s, start_s + duration_s + _ECHO_S, tuple(frequencies_hz), steady))
 
     def feed(self, samples: np.ndarray, captured_s: float) -> np.ndarray:
         sounding = [tone for tone in tuple(self._tones) if tone.start_s <= captured_s < tone.end_s]
@@ -63,28 +66,45 @@ class ToneFilter:
             self._start_afresh()
             return rest
         frequencies_hz = np.array(list({hz for tone in sounding for hz in tone.frequencies_hz}))
-        band_hz = max(tone.band_hz for tone in sounding)
+        steady = all(tone.steady for tone in sounding)
         starts = range(0, len(self._held) - _FRAME_SAMPLES + 1, _HOP_SAMPLES)
         for start in starts:
             frame = slice(start, start + _FRAME_SAMPLES)
-            self._removed[frame] += _tones_in(self._held[frame], frequencies_hz, band_hz)
+            recent = np.concatenate([self._past, self._held[: frame.stop]])[-_FIT_SAMPLES:]
+            self._removed[frame] += _tones_in(recent, frequencies_hz, steady)
         return self._release(len(starts) * _HOP_SAMPLES)
 
     def _start_afresh(self) -> None:
         # Zeros stand before the first sample, so that as many frames cover it as any other.
         self._held, self._removed = np.zeros(_OVERLAP_SAMPLES), np.zeros(_OVERLAP_SAMPLES)
-        self._padding = _OVERLAP_SAMPLES
+        self._padding, self._past = _OVERLAP_SAMPLES, np.zeros(_FIT_SAMPLES)
 
     def _release(self, count: int) -> np.ndarray:
         clean = (self._held - self._removed)[self._padding : count]
+        self._past = np.concatenate([self._past, self._held[:count]])[-_FIT_SAMPLES:]
         self._held, self._removed = self._held[count:], self._removed[count:]
         self._padding = max(self._padding - count, 0)
         return np.rint(clean).clip(-32768, 32767).astype(np.int16)
 
 
-def _tones_in(frame: np.ndarray, frequencies_hz: np.ndarray, band_hz: float) -> np.ndarray:
-    """What to subtract from a frame, windowed for overlap-add."""
-    spectrum = np.fft.rfft(frame * _WINDOW)
+def _sinusoids(recent: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
+    """The last frame of the sinusoids that fit the `recent` samples, at a fixed level and phase."""
+    waves = np.exp(2j * np.pi / RATE * np.outer(frequencies_hz, np.arange(_FIT_SAMPLES)))
+    amplitudes = 2 * waves.conj() @ (recent * _FIT_WINDOW) / _FIT_WINDOW.sum()
+    return (amplitudes @ waves[:, -_FRAME_SAMPLES:]).real
+
+
+def _tones_in(recent: np.ndarray, frequencies_hz: np.ndarray, steady: bool) -> np.ndarray:
+    """What to subtract from the last frame of the `recent` samples, windowed for overlap-add."""
+    spectrum = rest = np.fft.rfft(recent[-_FRAME_SAMPLES:] * _WINDOW)
+    if steady:
+        without = spectrum - np.fft.rfft(_sinusoids(recent, frequencies_hz) * _WINDOW)
+        rest = min(spectrum, without, key=np.linalg.norm)  # where the tone has just ended, the fit would add one
+    rest = _without_peaks(rest, frequencies_hz, _STEADY_BAND_HZ if steady else _BAND_HZ)
+    return np.fft.irfft(spectrum - rest) * _SYNTHESIS_WINDOW
+
+
+def _without_peaks(spectrum: np.ndarray, frequencies_hz: np.ndarray, band_hz: float) -> np.ndarray:
     levels, excess = np.abs(spectrum) + 1e-9, np.zeros(len(spectrum))
     distances_hz = np.abs(_BINS_HZ - frequencies_hz[:, None])
     nearest_hz = distances_hz.min(axis=0)
@@ -94,4 +114,4 @@ def _tones_in(frame: np.ndarray, frequencies_hz: np.ndarray, band_hz: float) -> 
         beside = levels[free][np.argsort(distance_hz[free])[:_BESIDE_BINS]]
         if nearest_hz[band][levels[band].argmax()] <= _PEAK_HZ and levels[band].max() > _PROMINENCE * beside.max():
             excess[band] = np.maximum(excess[band], 1 - np.sqrt(np.mean(beside**2)) / levels[band])
-    return np.fft.irfft(spectrum * excess) * _SYNTHESIS_WINDOW
+    return spectrum * (1 - excess)
