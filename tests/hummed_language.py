@@ -13,7 +13,10 @@ def say(word, random):
     pieces = [np.zeros(random.integers(1500, 2500))]
     for letter in word:
         time = np.arange(random.integers(900, 1400)) / 8000
-        pieces.append(sum(np.sin(2 * np.pi * hz * random.uniform(0.97, 1.03) * time) for hz in FORMANTS_HZ[letter]))
+        # Each formant rings after each pulse of the voice. Pure tones would be a telephone's, which models ignore.
+        since_pulse = time % (1 / random.uniform(100, 160))
+        rings = (np.sin(2 * np.pi * hz * random.uniform(0.97, 1.03) * since_pulse) for hz in FORMANTS_HZ[letter])
+        pieces.append(2 * sum(rings) * np.exp(-300 * since_pulse))
     samples = 0.1 * np.concatenate([*pieces, np.zeros(2400)])
     return samples + random.normal(0, 0.002, len(samples))
 

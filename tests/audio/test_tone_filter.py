@@ -55,10 +55,7 @@ def test_a_harmonic_beside_the_ringback_stays_whole():
     assert decibels((after - harmonic)[held], harmonic[held]) < -15
 
 
-DOUBTED = pytest.mark.xfail(strict=True, reason="where this voice begins with the tone, the filter cuts into it")
-
-
-@pytest.mark.parametrize("voice", ["awb", "kal16", pytest.param("slt", marks=DOUBTED)])
+@pytest.mark.parametrize("voice", ["awb", "kal16", "slt"])
 def test_hang_up_is_accepted_whenever_it_begins_in_the_ringback(speak, voice):
     samples, rate = speak("hang up", voice)
     speech = soxr.resample(samples, rate, 8000)

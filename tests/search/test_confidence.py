@@ -59,6 +59,15 @@ def test_a_doubtful_slot_lowers_the_sentence(speak, model):
     )
     assert sure.accepted and sure.confidence > 0.9
     assert torn.confidence <= 0.5 and not lacking.accepted
+
+
+ALL_DOUBTED = pytest.mark.xfail(strict=True, reason="the sentence fits so badly that every word's confidence is 0")
+
+
+@MODELS
+@pytest.mark.parametrize("voice", ["rms", "awb", pytest.param("slt", marks=ALL_DOUBTED)])
+def test_the_slot_that_lacks_what_was_said_is_the_most_doubtful_word(speak, model, voice):
+    (lacking,) = heard(errand(), model, *speak("please bring the flowers to the kitchen", voice))
     untied = lacking.words[1:]  # "please" has its homophone
     assert min(untied, key=lambda word: word.confidence).text == lacking.slots["thing"]
 

@@ -15,7 +15,7 @@ def language(tmp_path):
 
 
 def adapt(language, *more):
-    options = ["--dictionary", language / "words.tsv", "--frames", 400_000, "-o", language / "hummed.vsrm", *more]
+    options = ["--dictionary", language / "words.tsv", "--frames", 1_000_000, "-o", language / "hummed.vsrm", *more]
     return main(map(str, ["adapt", language / "clips.jsonl", *options]))
 
 
