@@ -79,6 +79,7 @@
 #define MEANINGS_MATTERS 1
 #define MEANINGS_OPENINGS_SHIFT 2
 #define MEANINGS_OVERHEARS 2
+#define MEANINGS_REJECTED 65535
 #define MEANINGS_SETTLED 1
 
 /* vsrphone/search/viterbi.py */

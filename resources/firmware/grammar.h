@@ -46,6 +46,14 @@ static inline uint32_t end_cost_of(const struct vsr *vsr, uint32_t arc)
     return ((const uint16_t *)VSR_ARRAY(grammar_of(vsr), end_costs))[target_of(vsr, arc)];
 }
 
+static inline uint32_t end_meaning_of(const struct vsr *vsr, uint32_t arc)
+{
+    const struct vsr_grammar *grammar = grammar_of(vsr);
+    if (grammar->lists.header.version < 2)
+        return 0;
+    return ((const uint16_t *)VSR_ARRAY(grammar, end_meanings))[target_of(vsr, arc)];
+}
+
 static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
 {
     return tree_of(vsr).phones[slot->node] == VSR_SILENCE && end_cost_of(vsr, slot->arc) != NO_END;

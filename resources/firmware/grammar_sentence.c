@@ -18,11 +18,8 @@ static int64_t final_token(const struct vsr *vsr, const struct slot *slot)
 
 static uint32_t final_meaning(const struct vsr *vsr, const struct slot *slot)
 {
-    const struct vsr_grammar *grammar = grammar_of(vsr);
-    uint32_t meaning = vsr_meaning_after(vsr, node_token(vsr, slot), slot->arc, slot->stem);
-    if (grammar->lists.header.version > 1)
-        meaning += ((const uint16_t *)VSR_ARRAY(grammar, end_meanings))[target_of(vsr, slot->arc)];
-    return meaning & MEANINGS_MASK;
+    uint32_t so_far = vsr_meaning_after(vsr, node_token(vsr, slot), slot->arc, slot->stem);
+    return (so_far + end_meaning_of(vsr, slot->arc)) & MEANINGS_MASK;
 }
 
 /* Null if no slot is complete. */
@@ -164,8 +161,9 @@ void vsr_best_sentence(struct vsr *vsr, struct vsr_winner *winner)
     result->nbest->entry = result->phrases->entry;
     result->nbest->stem = 0;
     if (winner) {
-        vsr_judge_begin(winner, best && trace.count <= VSR_MAX_PHRASES, score);
-        if (best)
+        int judged = best && end_meaning_of(vsr, best->arc) != MEANINGS_REJECTED;
+        vsr_judge_begin(winner, judged && trace.count <= VSR_MAX_PHRASES, score);
+        if (judged)
             judge(vsr, best, winner);
     }
 }

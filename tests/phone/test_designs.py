@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from tests.phone.test_phone import ENTRIES, hear, say
-from vsrphone import Entry, VocabularyError, read_vocabulary
+from vsrphone import Entry, Recognizer, VocabularyError, read_vocabulary
 from vsrphone.cli import main
 from vsrphone.lexicon.document import parse_document
 from vsrphone.lexicon.store import VocabularyStore
@@ -79,6 +79,22 @@ def test_an_addressed_entry_needs_push_to_talk_or_the_wake_phrase():
     assert phone.listening().command("on") is None
     phone.push_to_talk = True
     assert phone.listening().command("on")
+
+
+@pytest.mark.parametrize(("said", "screen", "digits"), [("dial", "keypad", "2461"), ("nine", "home", "")])
+def test_a_number_that_is_only_read_out_is_not_dialled(speak, said, screen, digits):
+    phone, (samples, rate) = Phone(ENTRIES), speak(f"{said} two four six one", "rms")
+    recognizer = Recognizer(phone.listening().compile(), "large", sample_rate=rate)
+    [result] = recognizer.feed(samples) + recognizer.finish()
+    phone.hear(result)
+    assert result.text == f"{said} two four six one"
+    assert (phone.state.screen, phone.state.digits, phone.state.choices) == (screen, digits, ())
+
+
+def test_a_decoy_is_no_command():
+    listening = Phone([Entry("lights on"), Entry("right on", action="decoy")], Plan()).listening()
+    assert [hint.wording for hint in listening.hints] == [entry.text for entry in listening.phrases()] == ["lights on"]
+    assert listening.command("lights on") and not listening.command("right on")
 
 
 def test_the_releases_phone_means_what_it_meant_before_and_after_it_gets_the_new_wordings():

@@ -131,6 +131,15 @@ def test_they_agree_while_asleep(talk):
     assert (recognizer.feed(talk[:16000]) + recognizer.finish())[0].action == "wake"
 
 
+@pytest.mark.parametrize("text", ["call the office", "call (the | my) office [<2 digits>]"])
+@pytest.mark.parametrize(("action", "accepted"), [("call", True), ("decoy", False)])
+def test_they_agree_on_a_decoy(talk, text, action, accepted):
+    lexicon = compile_phrases([Entry(text, action=action), *WORDS[3:]])
+    recognizer = shadowed(lexicon, "standard", Settings())
+    first, *_ = recognizer.feed(talk[:16000]) + recognizer.finish()
+    assert (first.text, first.accepted, first.confidence > 0) == ("call the office", accepted, accepted)
+
+
 def test_a_recording_trimmed_into_its_word_has_a_result_in_both(speak):
     digits = ["one", "two", "three", "four", "five", "eight", "nine"]
     recognizer = shadowed(compile_lexicon(digits), "classic", Settings())

@@ -17,7 +17,7 @@ from vsrphone.grammar.syntax import as_words, parse, slot_of, write
 from vsrphone.grammar.values import SHOW_CONTACT
 from vsrphone.languages import ENGLISH
 from vsrphone.lexicon.patterns import definition, is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, FRAME_ACTIONS, WAKE, Entry, Skipped
+from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, DECOY, FRAME_ACTIONS, WAKE, Entry, Skipped
 from vsrphone.storage import write_atomically
 
 _OR = "\n    | "
@@ -41,6 +41,8 @@ def format_jsgf(entries: Sequence[Entry], name: str, language: str = ENGLISH) ->
     for entry in usable:
         if entry.action in CONTACT_ACTIONS:
             actions[SHOW_CONTACT] = [writer.pattern("<contact>")]
+        elif entry.action == DECOY:
+            skipped.append(Skipped(None, entry.text, "JSGF has no way to write a decoy"))
         elif not is_definition(entry):
             written = writer.pattern(entry.text) if is_pattern(entry) else as_words(entry.text)
             actions.setdefault(entry.action, []).append(written)

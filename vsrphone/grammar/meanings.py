@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.grammar.automaton import COMMAND_ENDS, Automaton, Mark
+from vsrphone.grammar.automaton import COMMAND_ENDS, Automaton, End, Mark
 from vsrphone.grammar.lists import Label, WordList
 from vsrphone.grammar.rules import Rule
 from vsrphone.grammar.values import Tag, meaning_of_tags
-from vsrphone.lexicon.meanings import BY_ACTION, MASK, MATTERS, OPENINGS_SHIFT, OVERHEARS, SETTLED, hash_of
+from vsrphone.lexicon.meanings import BY_ACTION, MASK, MATTERS, OPENINGS_SHIFT, OVERHEARS, REJECTED, SETTLED, hash_of
+from vsrphone.lexicon.vocabulary import DECOY, Entry
 
 
 class Meanings(NamedTuple):
@@ -37,10 +38,14 @@ def meanings_by_values(automaton: Automaton[Label], lists: Iterable[WordList], a
         return meaning_of_tags(tags) & MASK
 
     unsettled = {arc.source for arc in automaton.arcs if COMMAND_ENDS not in arc.marks}
-    ends = [
-        of_marks(end.marks) | SETTLED * (state not in unsettled) if end else 0
-        for state, end in enumerate(automaton.ends)
-    ]
+
+    def of_end(state: int, end: End) -> int:
+        if any(isinstance(mark.value, Entry) and mark.value.action == DECOY for mark in end.marks):
+            return REJECTED
+        meaning = of_marks(end.marks) | SETTLED * (state not in unsettled)
+        return meaning - 2 if meaning == REJECTED else meaning
+
+    ends = [of_end(state, end) if end else 0 for state, end in enumerate(automaton.ends)]
     # Every phrase of a command tells which it is, so the confidence must weigh it, even if it adds no hash.
     hashes = (of_marks(arc.marks) | MATTERS * (COMMAND_ENDS not in arc.marks) for arc in automaton.arcs)
     entries = [words.meanings if words.meant else np.zeros(len(words.kept), np.uint16) for words in lists]

@@ -1,6 +1,8 @@
 """A grammar from entries in the phrase language. Its sentences are
 
 [wake phrase] [words before] command [words after]
+
+or a decoy by itself.
 """
 
 from collections.abc import Iterable, Mapping
@@ -29,7 +31,7 @@ from vsrphone.lexicon.compiler import Lexicon, compile_lexicon
 from vsrphone.lexicon.languages.pronouncer import pronouncer_for
 from vsrphone.lexicon.patterns import is_definition, is_pattern
 from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, FRAME_ACTIONS, WAKE, Entry, Skipped, Vocabulary
+from vsrphone.lexicon.vocabulary import AFTER, BEFORE, DECOY, FRAME_ACTIONS, WAKE, Entry, Skipped, Vocabulary
 
 Lists = Mapping[str, Iterable[Entry | str]]
 
@@ -90,6 +92,8 @@ def sentence_rule(phrases: Phrases, language: str = ENGLISH) -> tuple[Rule, list
         body = Series((parts.words_of(frame[WAKE], Value(UNNAMED, "")), Choice((body, alone), (0.0, 0.0))))
     else:
         body = Series((optional(wake), body))
+        if decoys := [Tagged(Command(parts.words_of([entry])), entry) for entry in frame[DECOY]]:
+            body = Choice((body, *decoys), (0.0,) * (1 + len(decoys)))
     return Rule("", body, NO_SOURCE, references=parts.references), [*parts.skipped, *parts.scope.skipped]
 
 

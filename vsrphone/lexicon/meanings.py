@@ -11,6 +11,7 @@ from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, Entry
 MASK = 0xFFFE
 MATTERS = 1  # the free bit: an entry or an arc that has it gives a phrase a meaning
 SETTLED = 1  # the same bit of a grammar's state: no more is waited for there
+REJECTED = 0xFFFF  # in place of a state's hash: a sentence that ends there is a decoy, and has no confidence
 BY_ACTION = 1  # the same bit of a grammar's first arc: with any model, only another meaning is a rival
 OVERHEARS = 2  # the next bit of that arc: most of what the grammar hears is talk that is not meant for it
 OPENINGS_SHIFT = 2  # its other bits hold the entries that a sentence of one phrase is chosen from; 0 is all

@@ -13,8 +13,9 @@ CONTACT_ACTIONS = ("contact", "sample contact")
 KINDS = LIST, PHONE, PRODUCT = ("list", "phone", "product")
 FIRST_SCREEN = "start"  # of a new product
 MAX_SCREENS = 200
-# Entries with these actions are said around the commands: the wake phrase, and words such as "please".
-FRAME_ACTIONS = WAKE, BEFORE, AFTER = ("wake", "before command", "after command")
+# Entries with these actions shape a sentence: the wake phrase, words such as "please", and talk that is to be rejected.
+FRAME_ACTIONS = WAKE, BEFORE, AFTER, DECOY = ("wake", "before command", "after command", "decoy")
+NO_COMMANDS = BEFORE, AFTER, DECOY  # nobody says these to make something happen
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vsrphone.grammar.reading import Reading
 from vsrphone.grammar.values import CONTACT, LABEL, SHOW_CONTACT
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, WAKE
+from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, DECOY, WAKE
 from vsrphone.phone import calls, messages, music
 from vsrphone.phone.state import MAX_BRIGHTNESS, MAX_VOLUME, PhoneState, Screen
 
@@ -18,6 +18,7 @@ FRAMING = {
     WAKE: "The wake phrase: nothing else is heard until it is said",
     BEFORE: "May be said before any command",
     AFTER: "May be said after any command",
+    DECOY: "Talk that sounds like a command: it is heard as itself, and rejected",
 }
 _ON_OFF = ("on", "off")
 _UP_DOWN = ("up", "down")

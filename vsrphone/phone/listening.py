@@ -15,7 +15,7 @@ from vsrphone.grammar.values import CONTACT
 from vsrphone.languages import ENGLISH
 from vsrphone.lexicon.languages.pronouncer import pronouncer_for
 from vsrphone.lexicon.patterns import is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, FRAME_ACTIONS, WAKE, Entry, Vocabulary
+from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, DECOY, FRAME_ACTIONS, NO_COMMANDS, WAKE, Entry, Vocabulary
 from vsrphone.phone.screens import CHOICE, PHONE_SCREENS, named_screens, names_in, plan_of, screen_names
 from vsrphone.phone.texts import with_slots_translated
 
@@ -71,7 +71,7 @@ class Listening:
 
     @property
     def has_commands(self) -> bool:
-        return self.situation.dictating or any(entry.action not in (BEFORE, AFTER) for entry in self._alive)
+        return self.situation.dictating or any(entry.action not in NO_COMMANDS for entry in self._alive)
 
     @cached_property
     def wake_phrase(self) -> Entry | None:
@@ -91,7 +91,7 @@ class Listening:
         contacts = [entry for entry in self._entries if entry.action in CONTACT_ACTIONS]
         scope, found = Scope(self._entries, {CONTACT: contacts}, self.language), dict[str, tuple[Entry, Entry]]()
         for entry in self._alive:
-            if entry.action not in (BEFORE, AFTER) and not entry.addressed:
+            if entry.action not in NO_COMMANDS and not entry.addressed:
                 with contextlib.suppress(VocabularyError):  # compiling reports it
                     for wording in short_wordings(entry, scope):
                         found.setdefault(wording.text.casefold(), (wording, entry))
@@ -106,7 +106,8 @@ class Listening:
             return Reading(entry.text, "", entry, (), {}, {}) if entry else None
         with contextlib.suppress(VocabularyError):
             if isinstance(grammar := self.compile(), Grammar):
-                return grammar.read(text)
+                reading = grammar.read(text)
+                return reading if reading and reading.entry.action != DECOY else None
         return None
 
     def compile(self, pronouncer: "Pronouncer | None" = None) -> "Lexicon":

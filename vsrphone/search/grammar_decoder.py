@@ -9,7 +9,7 @@ from vsrphone.acoustic.model import Model
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.stream import Rows
 from vsrphone.grammar.compiled import NO_END, Grammar
-from vsrphone.lexicon.meanings import BY_ACTION, OPENINGS_SHIFT, OVERHEARS
+from vsrphone.lexicon.meanings import BY_ACTION, OPENINGS_SHIFT, OVERHEARS, REJECTED
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import grammar_search, word_times
 from vsrphone.search.binding import Bound
@@ -140,7 +140,8 @@ class GrammarDecoder(Decoder):
         if not was_speech(self.utterance, best.score):
             return None
         texts = [grammar.entries[entry].text for _, entry in self._path(best)]
-        confidence, words = self._judged(best) if complete else (0.0, [[0.0] * len(text.split()) for text in texts])
+        judged = complete and grammar.meanings.ends[grammar.tables.targets[best.steps[-1][0]]] != REJECTED
+        confidence, words = self._judged(best) if judged else (0.0, [[0.0] * len(text.split()) for text in texts])
         reading = grammar.reading_of(self._path(best))
         spoken = (word_times.spoken_words(grammar, leaf) for _, leaf in best.steps)
         phrases = list(map(word_times.Said, texts, spoken, words))

@@ -13,7 +13,7 @@ from vsrphone.lexicon.compiler import compile_lexicon
 from vsrphone.lexicon.confusion import confusable_pairs
 from vsrphone.lexicon.languages.pronouncer import pronouncer_for
 from vsrphone.lexicon.patterns import is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, Entry, Skipped
+from vsrphone.lexicon.vocabulary import NO_COMMANDS, Entry, Skipped
 from vsrphone.phone.listening import Listening, Situation
 
 # In a longer vocabulary, only this many entries of the last edit are compared with the rest.
@@ -65,7 +65,7 @@ def _commands(entries: Sequence[Entry], unusable: Sequence[Skipped], language: s
     """One wording of each command, with its entry. The ranking by risk looks at more of them."""
     scope, faulty, commands = Scope(entries, None, language), {each.text for each in unusable}, {}
     for entry in entries:
-        if entry.text in faulty or entry.action in (BEFORE, AFTER):
+        if entry.text in faulty or entry.action in NO_COMMANDS:
             continue
         if not is_pattern(entry):
             commands[entry] = entry
