@@ -95,7 +95,7 @@ def _walk(user: _User, folder: Path) -> None:
     bar.choose("")
     user.command("please", "after command")
     content.controller.perform("open:ready")
-    user.say("make me a latte with two sugars please")
+    user.say("make me a cappuccino with two sugars please")
     user.look("question")
     user.say("big")
     user.look("slots")
