@@ -85,7 +85,7 @@ def sentence_rule(phrases: Phrases, language: str = ENGLISH) -> tuple[Rule, list
     wake, before, after = (parts.words_of(frame[action]) for action in (WAKE, BEFORE, AFTER))
     asleep = bool(frame[WAKE]) and not phrases.awake
     command = Command(parts.choice_of(commands if asleep else commands + frame[WAKE]))
-    body = Series((optional(before), command, optional(after)))
+    body: Expansion = Series((optional(before), command, optional(after)))
     if asleep:
         # An empty value changes no meaning, but has the confidence weigh the wake phrase.
         alone = Tagged(NULL, frame[WAKE][0])
