@@ -95,10 +95,7 @@ def test_the_vocabulary_can_be_the_texts_with_fillers_and_foreign_clips_count_wh
     assert [figures[name] for name in ("clips", "error", "error_top20", "foreign_clips")] == [1, 0, 0, 1]
 
 
-DOUBTS = pytest.mark.xfail(strict=True, reason="in the office, standard hears one clip rightly and does not accept it")
-
-
-@pytest.mark.parametrize("figure", ["error", pytest.param("error_with_rejection", marks=DOUBTS)])
+@pytest.mark.parametrize("figure", ["error", "error_with_rejection"])
 def test_each_ratio_has_its_own_figures(vsrphone, folder, figure):
     labels = manifest("set.jsonl", (0, "call home"), (1, "open the window"), (2, "telephone"), (3, "bicycle"))
     noisy = ("--noise", "white", "--snr", 30, -30, "--room", "office", "--json")

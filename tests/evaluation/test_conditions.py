@@ -31,6 +31,11 @@ def test_the_sound_depends_on_the_seed_and_on_nothing_that_went_before():
     assert not np.allclose(first.apply(TONE, 5), other.apply(TONE, 5))
 
 
+def test_rounding_in_the_resampler_does_not_change_the_noise():
+    sound, condition = np.random.default_rng(0).normal(0, 0.05, 8000).astype(np.float32), load_condition("fan")
+    assert np.allclose(condition.apply(sound, 5), condition.apply(np.nextafter(sound, 1), 5), atol=1e-5)
+
+
 @pytest.mark.parametrize("samples", [np.zeros(0, np.float32), np.zeros(1, np.float32), np.ones(9, np.float32)])
 def test_no_recording_is_too_short_or_too_loud(samples):
     assert np.all(np.abs(load_condition("car", room="car").apply(samples, -30)) <= 1)

@@ -1,6 +1,5 @@
 """Putting a recording into a room and a noise. The same samples and seed always give the same sound."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,7 +38,8 @@ class Condition:
         if not len(samples) or not (self.rooms or self.noises):
             return samples
         # Seeded by the sound, so that adding or leaving out other recordings changes nothing for this one.
-        random = np.random.default_rng([self.seed, zlib.crc32(samples.tobytes())])
+        # A checksum would not do: the resampler's last bits differ from one processor to the next.
+        random = np.random.default_rng([self.seed, len(samples), samples.argmax(), samples.argmin()])
         if self.rooms:
             samples = _in_room(samples, self.rooms[int(random.integers(len(self.rooms)))])
         if snr_db is not None:
