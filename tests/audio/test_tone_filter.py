@@ -67,6 +67,25 @@ def test_hang_up_is_accepted_whenever_it_begins_in_the_ringback(speak, voice):
         assert [result.text for result in results if result.accepted] == ["hang up"]
 
 
+MASKED = pytest.mark.xfail(strict=True, reason="large loses “two” when the tone of 5 falls on its vowel")
+
+
+@pytest.mark.parametrize(
+    ("key", "word"),
+    [*zip("27049", ["seven", "zero", "four", "nine", "five"], strict=True), pytest.param("5", "two", marks=MASKED)],
+)
+def test_a_digit_is_accepted_wherever_the_key_tone_falls(speak, key, word):
+    samples, rate = speak(word)
+    speech = soxr.resample(samples, rate, 8000)
+    speech = np.pad(speech[np.flatnonzero(np.abs(speech) > 0.02)[0] - 200 :], (3200, 24000))[:24000]
+    recognizer = Recognizer(compile_screen(default_vocabulary(), "keypad"), "large")
+    room = np.random.default_rng(1).normal(0, 3e-4, 32000)  # the stream has run for a second
+    for start in range(800, 6800, 200):
+        heard = filtered(speech + room[8000:] + np.pad(tone(key, 8000), (start, 24000))[:24000], key)
+        results = recognizer.feed(np.concatenate([room[:8000], heard])) + recognizer.finish()
+        assert [result.text for result in results if result.accepted] == [word]
+
+
 @given(st.integers(20, 900))
 def test_no_sample_is_lost_or_moved_and_those_away_from_the_tone_are_untouched(block):
     noise = np.rint(np.random.default_rng(0).normal(0, 300, 16000)) / 32767

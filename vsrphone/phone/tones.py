@@ -7,7 +7,7 @@ _COLUMNS_HZ = (1209, 1336, 1477)
 # Soft, and faded in and out, so that a tone stays at its own frequencies, where the listener filters it out. A click,
 # or the distortion of a small loudspeaker, would spread over all of them.
 _LEVEL = 0.1
-_FADE_SECONDS = 0.03
+_FADE_SECONDS = 0.045  # along a raised cosine, since the corners of a straight ramp spread too
 
 # For each tone, its parts in order: the frequencies in Hz (none for a gap) and the seconds.
 _TONES: dict[str, list[tuple[tuple[int, ...], float]]] = {
@@ -34,6 +34,7 @@ def tone(name: str, sample_rate: int) -> np.ndarray:
     parts = []
     for frequencies_hz, seconds in _TONES[name]:
         time = np.arange(round(seconds * sample_rate)) / sample_rate
-        fade = np.minimum(1.0, np.minimum(time, seconds - time) / _FADE_SECONDS)
+        ramp = np.minimum(1.0, np.minimum(time, seconds - time) / _FADE_SECONDS)
+        fade = np.sin(np.pi / 2 * ramp) ** 2
         parts.append(_LEVEL * fade * np.sin(2 * np.pi * np.outer(frequencies_hz, time)).sum(axis=0))
     return np.concatenate(parts).astype(np.float32)
