@@ -17,6 +17,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The trainer's tests are the longest. Run last, they would leave the other cores idle."""
+    items.sort(key=lambda item: item.path.parent.name != "training")
+
+
 @pytest.fixture(autouse=True)
 def config_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("config")

@@ -67,7 +67,7 @@ def test_hang_up_is_accepted_whenever_it_begins_in_the_ringback(speak, voice):
         assert [result.text for result in results if result.accepted] == ["hang up"]
 
 
-MASKED = pytest.mark.xfail(strict=True, reason="large loses “two” when the tone of 5 falls on its vowel")
+MASKED = pytest.mark.xfail(strict=True, reason="large loses slt's “two” when the tone of 5 falls on its vowel")
 
 
 @pytest.mark.parametrize(

@@ -77,14 +77,14 @@ def trimmed(samples):
 
 def test_digits_are_heard_through_the_key_tones_of_those_before(app, virtual_microphone, speak):
     """Where a tone falls depends on the machine's load. test_tone_filter.py tries each place, and names the losses."""
-    words, rate = ["two", "seven", "zero", "four", "nine", "five"], speak("seven")[1]
-    samples = np.concatenate([np.pad(trimmed(speak(word)[0]), (round(0.6 * rate), 0)) for word in words])
+    words, rate = ["seven", "zero", "four", "nine", "five", "two"], speak("seven")[1]
+    samples = np.concatenate([np.pad(trimmed(speak(word, "rms")[0]), (round(0.6 * rate), 0)) for word in words])
     # With strings of digits in the vocabulary, the pauses would not end an utterance, and no tone would sound in them.
     app.content.controller.set_entries([entry for entry in app.content.document.entries if entry.action != "digit"])
     app.click("open:keypad")
     with mock.patch.object(ToneFilter, "expect", autospec=True, side_effect=ToneFilter.expect) as sounded:
         assert hear_through_tones(app, virtual_microphone, samples, rate) == words
-    assert app.state.digits == "270495" and sounded.call_count >= len(words) - 1
+    assert app.state.digits == "704952" and sounded.call_count >= len(words) - 1
 
 
 @pytest.mark.parametrize(

@@ -144,6 +144,9 @@ def test_what_is_not_understood_changes_nothing(phone):
     assert phone.state == before
 
 
+SAYABLE = {}  # by situation
+
+
 @given(
     st.lists(st.tuples(st.sampled_from([*action_names(), "select:x", "open:active", "?"]), st.randoms()), max_size=20)
 )
@@ -153,7 +156,10 @@ def test_no_doubtful_result_dials_in_any_state(steps):
         phone.perform(action)
         phone.tick(random.choice([0, 5]))
         for _ in range(3):
-            texts = [entry.text for entry in phone.listening().phrases()] or ["hello"]
+            listening = phone.listening()
+            if listening.situation not in SAYABLE:
+                SAYABLE[listening.situation] = [entry.text for entry in listening.phrases()] or ["hello"]
+            texts = SAYABLE[listening.situation]
             before = phone.state.call
             hear(phone, *random.choices(texts, k=4), confidence=0.79, accepted=random.random() < 0.8)
             assert phone.state.call in (None, before) or phone.state.call.phase == Screen.INCOMING
