@@ -39,7 +39,7 @@ class Condition:
             return samples
         # Seeded by the sound, so that adding or leaving out other recordings changes nothing for this one.
         # A checksum would not do: the resampler's last bits differ from one processor to the next.
-        random = np.random.default_rng([self.seed, len(samples), samples.argmax(), samples.argmin()])
+        random = np.random.default_rng([self.seed, len(samples), int(samples.argmax()), int(samples.argmin())])
         if self.rooms:
             samples = _in_room(samples, self.rooms[int(random.integers(len(self.rooms)))])
         if snr_db is not None:
