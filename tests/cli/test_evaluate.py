@@ -95,12 +95,12 @@ def test_the_vocabulary_can_be_the_texts_with_fillers_and_foreign_clips_count_wh
     assert [figures[name] for name in ("clips", "error", "error_top20", "foreign_clips")] == [1, 0, 0, 1]
 
 
-@pytest.mark.parametrize("figure", ["error", "error_with_rejection"])
-def test_each_ratio_has_its_own_figures(vsrphone, folder, figure):
+def test_each_ratio_has_its_own_figures(vsrphone, folder):
     labels = manifest("set.jsonl", (0, "call home"), (1, "open the window"), (2, "telephone"), (3, "bicycle"))
     noisy = ("--noise", "white", "--snr", 30, -30, "--room", "office", "--json")
     (figures,) = vsrphone("evaluate", labels, "--vocab", "words.txt", *noisy).rows
-    assert [(row["snr_db"], row[figure]) for row in figures["by_snr"]] == [(-30, 100), (30, 0)]
+    rows = [(row["snr_db"], row["error"], row["error_with_rejection"]) for row in figures["by_snr"]]
+    assert rows == [(-30, 100, 100), (30, 0, 0)]
     assert figures["condition"] == "room office, noise white at 30, -30 dB"
 
 

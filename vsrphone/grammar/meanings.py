@@ -43,7 +43,7 @@ def meanings_by_values(automaton: Automaton[Label], lists: Iterable[WordList], a
         if any(isinstance(mark.value, Entry) and mark.value.action == DECOY for mark in end.marks):
             return REJECTED
         meaning = of_marks(end.marks) | SETTLED * (state not in unsettled)
-        return meaning - 2 if meaning == REJECTED else meaning
+        return meaning - 2 if meaning == REJECTED else meaning  # a command's hash must not mark it as a decoy
 
     ends = [of_end(state, end) if end else 0 for state, end in enumerate(automaton.ends)]
     # Every phrase of a command tells which it is, so the confidence must weigh it, even if it adds no hash.

@@ -92,6 +92,7 @@ def sentence_rule(phrases: Phrases, language: str = ENGLISH) -> tuple[Rule, list
         body = Series((parts.words_of(frame[WAKE], Value(UNNAMED, "")), Choice((body, alone), (0.0, 0.0))))
     else:
         body = Series((optional(wake), body))
+        # `Command` keeps a decoy's tag out of its word list, so the tag marks the state where the decoy ends.
         if decoys := [Tagged(Command(parts.words_of([entry])), entry) for entry in frame[DECOY]]:
             body = Choice((body, *decoys), (0.0,) * (1 + len(decoys)))
     return Rule("", body, NO_SOURCE, references=parts.references), [*parts.skipped, *parts.scope.skipped]
