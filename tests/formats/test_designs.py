@@ -4,6 +4,7 @@ import pytest
 
 from vsrphone import Entry, VocabularyError, compile_lexicon, read_grammar, read_vocabulary
 from vsrphone.cli import main
+from vsrphone.formats.jsgf_export import format_jsgf
 from vsrphone.formats.reader import parse_vocabulary
 from vsrphone.grammar.samples import samples
 from vsrphone.grammar.slots import Scope
@@ -65,6 +66,12 @@ def test_exported_jsgf_accepts_the_designs_sentences(tmp_path):
         if not is_definition(entry) and entry.action not in FRAME_ACTIONS:
             assert {grammar.read(each.text).rule for each in samples(entry, Scope(entries), 8)} == {entry.action}
     assert grammar.read("rinse please") and not grammar.read("please")
+
+
+def test_the_jsgf_export_says_that_it_leaves_a_decoy_out():
+    text, skipped = format_jsgf([Entry("lights on"), Entry("right on", action="decoy")], "lamp")
+    assert "lights on" in text and "right on" not in text
+    assert [(each.text, "decoy" in each.reason) for each in skipped] == [("right on", True)]
 
 
 def test_imported_jsgf_gives_actions_and_slots():

@@ -2,6 +2,7 @@
 
 import errno
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
@@ -38,6 +39,13 @@ def test_an_edit_shows_its_cost_and_leaves_the_word_list_alone(open_window, word
     )
     assert saved(app) == ["banana", "pineapple", "pine cone"]
     assert word_list.read_text() == "banana\npineapple\n"
+
+
+@pytest.mark.parametrize(("action", "added"), [("decoy", False), ("after command", True)])
+def test_a_command_may_repeat_a_polite_word_but_not_a_decoy(open_window, word_list, action, added):
+    document = open_window(vocabulary_path=str(word_list)).content.document
+    assert document.add_phrase("right now", action=action)
+    assert document.add_phrase("Right now") == added
 
 
 def test_search_paste_delete_undo_and_redo(open_window, word_list):

@@ -13,7 +13,7 @@ from vsrphone import Entry, Recognizer, VocabularyError, read_vocabulary
 from vsrphone.cli import main
 from vsrphone.lexicon.document import parse_document
 from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import PRODUCT, WAKE, Plan
+from vsrphone.lexicon.vocabulary import FRAME_ACTIONS, PRODUCT, WAKE, Plan
 from vsrphone.phone import screens
 from vsrphone.phone.defaults import example_designs, with_shipped_wordings
 from vsrphone.phone.listening import compile_screen
@@ -113,6 +113,16 @@ def test_signs_that_were_silent_in_the_release_stay_so(text):
     stored = {"format": "vsrphone vocabulary", "version": 1, "entries": [{"text": text, "action": "play"}]}
     (entry,) = parse_document(json.dumps(stored), "old").entries
     assert [each.text for each in compile_screen(replace(COFFEE, entries=(entry,))).entries] == [text]
+
+
+@pytest.mark.parametrize("action", FRAME_ACTIONS)
+def test_a_released_entry_stays_a_command_though_its_action_is_now_built_in(action):
+    rows = [{"text": "lights on", "action": action}, {"text": "lights off", "action": "off"}]
+    entries = parse_document(
+        json.dumps({"format": "vsrphone vocabulary", "version": 1, "entries": rows}), "old"
+    ).entries
+    listening = Phone(entries, Plan()).listening()
+    assert [listening.command(row["text"]).action for row in rows] == [f"own {action}", "off"]
 
 
 def recognize(tmp_path, capsys, sounds, *flags):

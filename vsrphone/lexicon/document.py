@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from vsrphone.errors import VocabularyError
 from vsrphone.languages import ENGLISH, NAMES
 from vsrphone.lexicon.patterns import is_pattern, quoted
-from vsrphone.lexicon.vocabulary import KINDS, MAX_ENTRIES, MAX_SCREENS, PRODUCT, Entry, Plan
+from vsrphone.lexicon.vocabulary import FRAME_ACTIONS, KINDS, MAX_ENTRIES, MAX_SCREENS, PRODUCT, Entry, Plan
 from vsrphone.storage import write_atomically
 
 FORMAT = "vsrphone vocabulary"
@@ -82,7 +82,12 @@ def parse_document(text: str, source: str) -> Stored:
 
 
 def migrated(entry: Entry) -> Entry:
-    """An entry of version 1, where signs meant something only beside <contact> or <number>. They get quotes."""
+    """An entry of version 1, where signs meant something only beside <contact> or <number>. They get quotes.
+
+    An action that has since come to shape sentences was the user's own, and gets another name.
+    """
+    if entry.action in FRAME_ACTIONS:
+        entry = replace(entry, action=f"own {entry.action}")
     if not is_pattern(entry):
         return entry
     if not _RELEASED_SLOT.search(entry.text):

@@ -2,7 +2,7 @@
 
 import re
 
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, Entry
+from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, NO_COMMANDS, Entry
 
 MAX_PATTERN_CHARACTERS = 5000
 
@@ -30,6 +30,11 @@ def definition(text: str) -> re.Match[str] | None:
 
 def is_definition(entry: Entry) -> bool:
     return bool(definition(entry.text)) and is_pattern(entry)
+
+
+def is_command(entry: Entry) -> bool:
+    """Whether someone says it to make something happen."""
+    return entry.action not in NO_COMMANDS and not is_definition(entry)
 
 
 def quoted(text: str) -> str:

@@ -12,8 +12,8 @@ from vsrphone.grammar.slots import Scope
 from vsrphone.lexicon.compiler import compile_lexicon
 from vsrphone.lexicon.confusion import confusable_pairs
 from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.patterns import is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import NO_COMMANDS, Entry, Skipped
+from vsrphone.lexicon.patterns import is_command, is_pattern
+from vsrphone.lexicon.vocabulary import Entry, Skipped
 from vsrphone.phone.listening import Listening, Situation
 
 # In a longer vocabulary, only this many entries of the last edit are compared with the rest.
@@ -65,11 +65,11 @@ def _commands(entries: Sequence[Entry], unusable: Sequence[Skipped], language: s
     """One wording of each command, with its entry. The ranking by risk looks at more of them."""
     scope, faulty, commands = Scope(entries, None, language), {each.text for each in unusable}, {}
     for entry in entries:
-        if entry.text in faulty or entry.action in NO_COMMANDS:
+        if entry.text in faulty or not is_command(entry):
             continue
         if not is_pattern(entry):
             commands[entry] = entry
-        elif not is_definition(entry):
+        else:
             commands |= {replace(entry, text=each.text, action=each.action): entry for each in samples(entry, scope, 1)}
     return commands
 

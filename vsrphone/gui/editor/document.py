@@ -25,7 +25,7 @@ from vsrphone.lexicon.languages.pronouncer import pronouncer_for
 from vsrphone.lexicon.patterns import is_definition
 from vsrphone.lexicon.pronouncer import Pronouncer
 from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import NO_COMMANDS, WAKE, Entry, Plan, Skipped
+from vsrphone.lexicon.vocabulary import AFTER, BEFORE, WAKE, Entry, Plan, Skipped
 from vsrphone.phone.defaults import default_vocabulary, with_shipped_wordings
 from vsrphone.phone.screens import Design, add_named_screens
 
@@ -99,7 +99,7 @@ class Document(QObject):
         entry = Entry(" ".join(text.split()), action=action)
         entry, folded = entry if is_definition(entry) else replace(entry, screen=screen), entry.text.casefold()
         if any(
-            known.text.casefold() == folded and known.screen in ("", screen) and known.action not in NO_COMMANDS
+            known.text.casefold() == folded and known.screen in ("", screen) and known.action not in (BEFORE, AFTER)
             for known in self.entries
         ):
             self.reported.emit(f"“{entry.text}” is there already.", "warn")

@@ -21,8 +21,8 @@ from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.worker import Worker
 from vsrphone.lexicon.confusion import Risk, Wordings, rank_by_risk
 from vsrphone.lexicon.languages.pronouncer import pronouncer_with
-from vsrphone.lexicon.patterns import is_definition
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, NO_COMMANDS, Entry
+from vsrphone.lexicon.patterns import is_command
+from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, Entry
 from vsrphone.phone.listening import Listening, Situation
 
 MOST_WORDINGS = 3000
@@ -54,7 +54,7 @@ def rank(entries: Sequence[Entry], model: Model) -> list[Ranked]:
         entries, {CONTACT: [entry for entry in entries if entry.action in CONTACT_ACTIONS]}, pronouncer.language
     )
     for entry in entries:
-        if not is_definition(entry) and entry.action not in NO_COMMANDS:
+        if is_command(entry):
             with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason
                 readings = samples(entry, scope, _SAMPLES)
                 sources |= {replace(entry, text=each.text, action=each.action): entry for each in readings}

@@ -13,8 +13,8 @@ from vsrphone.grammar.samples import samples
 from vsrphone.grammar.slots import Scope
 from vsrphone.grammar.values import CONTACT
 from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.patterns import is_definition
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, LIST, NO_COMMANDS, WAKE, Entry, Plan
+from vsrphone.lexicon.patterns import is_command
+from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, LIST, WAKE, Entry, Plan
 from vsrphone.paths import RESOURCES
 from vsrphone.phone.listening import Listening, Situation
 from vsrphone.phone.screens import screen_names
@@ -53,7 +53,7 @@ def scenes_of(entries: Sequence[Entry], plan: Plan, model: Model, settings: Sett
 
 
 def _commands(entries: Sequence[Entry]) -> list[Entry]:
-    return [entry for entry in entries if entry.action not in NO_COMMANDS and not is_definition(entry)]
+    return [entry for entry in entries if is_command(entry)]
 
 
 def command_names(entries: Sequence[Entry]) -> list[str]:
