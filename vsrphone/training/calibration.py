@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import itertools
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from tqdm import tqdm
@@ -26,12 +26,14 @@ from vsrphone.training.examples import Example, Examples
 from vsrphone.training.layers import INPUT_STEP
 from vsrphone.training.optimiser import Optimiser
 from vsrphone.training.recipes import Mix
-from vsrphone.training.trials import Designer, Group, Trial
+from vsrphone.training.trials import ALONE, IN_COMPANY, Designer, Group, Trial
 
 _HEARD = Mix(noisy=0.35, reverberant=0.35, trimmed=0.04, joined=0, sudden=0.5)
 # What is said to each kind of vocabulary, and its share of the examples.
-_COMMANDS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4), 0.47
-_TO_DESIGNS = _COMMANDS[0], 0.16
+_TO_DESIGNS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4), 0.16
+_QUIET: dict[str, Any] = {"noisy": 0.08, "reverberant": 0.12}
+_NOISY: dict[str, Any] = {"noisy": 0.85, "reverberant": 0.7}
+_TO_LISTS = (_QUIET, ALONE, 0.3), (_NOISY, IN_COMPANY, 0.2)
 _CHAT = _HEARD._replace(shares=(0.3, 0.1, 0.57, 0.03), phrase_words=8, trimmed=0, joined=0.3)
 _STRINGS = _HEARD._replace(shares=(0.6, 0.1, 0.28, 0.02), phrase_words=8, joined=0.85, most_joined=11), 0.14
 _SENTENCES = _HEARD._replace(shares=(0, 0, 1, 0.001), phrase_words=20, trimmed=0), 0.23
@@ -122,14 +124,19 @@ def fitted(model: Model, found: list[Outcome], random: np.random.Generator) -> M
 def made_up_groups(
     pronouncer: Pronouncer, examples: Callable[[Mix], Examples], count: int, random: np.random.Generator
 ) -> Iterator[Group]:
-    commands, to_designs, strings, sentences = (
-        [*itertools.islice(examples(mix).stream(random, whole=True), int(share * count))]
-        for mix, share in (_COMMANDS, _TO_DESIGNS, _STRINGS, _SENTENCES)
-    )
-    designer = Designer([example.text for example in commands + sentences], pronouncer, random)
-    talk = examples(_SENTENCES[0]).stream(random, whole=True)
-    yield from designer.lists(commands, talk)
-    yield from designer.designs(to_designs, strings[::2], examples(_CHAT).stream(random, whole=True))
+    def stream(mix: Mix) -> Iterator[Example]:
+        return examples(mix).stream(random, whole=True)
+
+    def some(mix: Mix, share: float) -> list[Example]:
+        return [*itertools.islice(stream(mix), int(share * count))]
+
+    to_lists = [some(_TO_DESIGNS[0]._replace(**place), share) for place, _, share in _TO_LISTS]
+    to_designs, strings, sentences = some(*_TO_DESIGNS), some(*_STRINGS), some(*_SENTENCES)
+    designer = Designer([example.text for example in itertools.chain(*to_lists, sentences)], pronouncer, random)
+    for commands, (place, strays, _) in zip(to_lists, _TO_LISTS, strict=True):
+        yield from designer.lists(commands, stream(_SENTENCES[0]._replace(**place)), strays)
+    talk = stream(_SENTENCES[0])
+    yield from designer.designs(to_designs, strings[::2], stream(_CHAT))
     yield from designer.loops(strings[1::2], talk)
     yield from designer.grammars(sentences, talk)
 

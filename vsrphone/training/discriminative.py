@@ -77,6 +77,7 @@ class Learner:
     fixed_projection: bool
     fixed_means: bool = False
     rounding: bool = False  # whether the layers of four bits are run as the device will have them
+    inherited: bool = False  # whether its weights began as a trained model's
     optimiser: Optimiser = field(init=False)
 
     def __post_init__(self) -> None:

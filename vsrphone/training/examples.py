@@ -22,6 +22,7 @@ _OTHER_TALKER = 0.12  # of the noisy examples
 _LOUD_FRAMES = 20
 _EVENT_FRAMES = 20
 _EVENT_FIRST = 0.15  # of the examples that begin with more silence than that
+_RISE_FRAMES = 6  # at most so many are kept of the quiet before a rise
 
 
 class Example(NamedTuple):
@@ -67,6 +68,11 @@ def _excerpt(sounds: list[np.ndarray], frames: int, random: np.random.Generator)
     return sound[start : start + length] if length <= len(sound) else np.resize(sound, length)
 
 
+def _rises(windows: np.ndarray, random: np.random.Generator) -> None:
+    """Make the first frames 3 to 35 dB quieter. The VAD opens on such a step, and the rest stands out like speech."""
+    windows[: random.integers(1, _RISE_FRAMES)] *= np.float32(10 ** -(0.15 + 1.6 * random.random() ** 1.5))
+
+
 class Examples:
     def __init__(self, cutter: Cutter, surroundings: Surroundings, typical_shape: np.ndarray, mix: Mix) -> None:
         self._cutter, self.surroundings, self._shape, self._mix = cutter, surroundings, typical_shape, mix
@@ -93,7 +99,10 @@ class Examples:
             if random.random() < 0.5:
                 sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
             sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
-        powers = frame_spectra(_windows(sound, np.arange(frames, dtype=np.float64))) @ _WARPS[len(_WARPS) // 2]
+        windows = _windows(sound, np.arange(frames, dtype=np.float64))
+        if self._mix.risen and random.random() < self._mix.risen:
+            _rises(windows, random)
+        powers = frame_spectra(windows) @ _WARPS[len(_WARPS) // 2]
         return Example(features_heard(powers, self._shape, random), np.zeros(frames, np.int32), "", None, sway_db)
 
     def _cut(self, kind: int, random: np.random.Generator, whole: bool) -> Cut:
@@ -143,6 +152,9 @@ class Examples:
             background[: len(event)] += event
         windows = _windows(background, np.arange(frames, dtype=np.float64))
         windows += _windows(heard, cut.places)
+        if self._mix.risen and lead > 2 * _RISE_FRAMES and random.random() < self._mix.risen:
+            _rises(windows, random)
+            disturbed = True
         features = features_heard(frame_spectra(windows) @ filters, self._shape, random)
         dropped = 0 if whole or disturbed or chance[4] > 0.75 else max(0, lead - 1 - int(14 * chance[4]))
         clean = None

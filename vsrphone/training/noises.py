@@ -34,8 +34,9 @@ def _coloured(sound: np.ndarray, depth_db: float, slope_db: float, random: np.ra
 
 
 def _hiss(random: np.random.Generator) -> np.ndarray:
-    """Fans, wind and traffic: steady, or swelling slowly."""
-    sound = _coloured(random.standard_normal(_SAMPLES, np.float32), random.uniform(0, 6), random.uniform(-1, 7), random)
+    """A cheap microphone's, which is nearly white, or that of fans, wind and traffic: steady, or swelling slowly."""
+    depth_db, slope_db = random.uniform((0, -1), (2, 1) if random.random() < 0.3 else (6, 7))
+    sound = _coloured(random.standard_normal(_SAMPLES, np.float32), depth_db, slope_db, random)
     swells = random.normal(0, random.choice([0, 0, 2, 5]), random.integers(3, 40))
     return sound * 10 ** (np.interp(_SECONDS, np.linspace(0, _SECONDS[-1], len(swells)), swells) / 20)
 
@@ -210,7 +211,7 @@ class Surroundings:
             lambda: _hum(random),
             lambda: _signal(random),
         )
-        first, second = random.choice(len(kinds), 2, p=[0.32, 0.29, 0.14, 0.06, 0.06, 0.06, 0.03, 0.04])
+        first, second = random.choice(len(kinds), 2, p=[0.3, 0.27, 0.18, 0.06, 0.06, 0.06, 0.03, 0.04])
         sound = _levelled(kinds[first]())
         return (
             _levelled(sound + random.uniform(0.2, 1) * _levelled(kinds[second]())) if random.random() < 0.4 else sound

@@ -15,6 +15,7 @@ class Mix(NamedTuple):
     joined: float = 0.25  # followed by another after a short pause
     most_joined: int = 4
     sudden: float = 0.0  # of the noises: a cough, a knock or a bark in a quiet room
+    risen: float = 0.0  # whose room sound has just become louder, so that the front end has yet to learn it
 
 
 class Block(NamedTuple):
@@ -47,7 +48,7 @@ class Adaptation:
     frames: int = 12_000_000
     rate: float = 0.0015
     pull: float = 2.0  # of each mean towards those of the same sound in other languages, as a multiple of the rate
-    mix: Mix = Mix((0.3, 0.32, 0.35, 0.03))  # noqa: RUF009 (it is immutable)
+    mix: Mix = Mix((0.36, 0.28, 0.32, 0.04), trimmed=0.18, sudden=0.55, risen=0.25)  # noqa: RUF009 (it is immutable)
 
 
 _AHEAD, _PAST, _FAR_PAST = Block(1, True), Block(1), Block(2)
@@ -64,7 +65,7 @@ _LARGE = Recipe(
     frames=400_000_000,
     rate=0.003,
     step_frames=16_000,
-    mix=Mix((0.29, 0.22, 0.42, 0.07), sudden=0.65),
+    mix=Mix((0.29, 0.22, 0.42, 0.07), trimmed=0.18, sudden=0.55, risen=0.25),
     loop_penalty=1,
     skip_penalty=0,
     phrase_penalty=36,

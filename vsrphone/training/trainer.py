@@ -28,6 +28,7 @@ from vsrphone.training.steps import Step, take_steps
 from vsrphone.training.vad import train_vad
 
 _DECAY_SHARE = 0.3  # of the steps, at the end; the rate is steady before
+_ONWARD_RATE = 0.5  # of the recipe's, for a trained model: at the full rate, it would keep little of what it knows
 _CODE_AT = 0.75  # of the decay
 _REALIGN_AT = (0.1, 12e6), (0.4, 60e6)  # at this share of the frames or this many, whichever comes first
 _VAD_MIX = Mix((0.45, 0.2, 0.1, 0.25), reverberant=0.35, phrase_words=6)
@@ -140,11 +141,12 @@ class Trainer(Material):
                 found.append(gradients)
             return found
 
+        rate = recipe.rate * (_ONWARD_RATE if progress.learners[0].inherited else 1)
         while self._decayed(progress) < 1:
             examples = self._prepare_step(progress, examples, random)
             yield Step(
                 [functools.partial(piece, own) for own in random.spawn(recipe.step_frames // PIECE_FRAMES)],
-                recipe.rate * (1 - self._decayed(progress)),
+                rate * (1 - self._decayed(progress)),
                 self._progress_path(progress.decay_from is not None),
             )
 

@@ -19,12 +19,23 @@ from vsrphone.result import Result
 from vsrphone.training.examples import Example
 
 _LARGEST_LIST = 20_000
-_FOREIGN_SHARES = 0.22, 0.08  # of the commands, in the shortest list and in the longest, which lacks little
+_FOREIGN_TO_A_DESIGN = 0.22  # of the commands
 _MISSING_VALUE = 0.03  # of a grammar's sentences: a slot lacks what was said
 _MISSING_WORDING = 0.06  # other words were said around the slots
 _MISSING_CARRIER = 0.15, 0.6  # of the strings, such as digits without "dial": when a design is spoken to, and at rest
 _TALK_TO_A_DESIGN = 0.1, 2  # utterances for each command: when it is spoken to, and at rest
 _MISSING_WORD = 0.1  # of a loop's strings
+
+
+class Strays(NamedTuple):
+    """What is said to a list and is no entry, for each command."""
+
+    foreign: tuple[float, float]  # commands that the shortest list lacks, and the longest, which lacks little
+    talk: float
+
+
+# In a quiet place the one who speaks is the user. In a noisy room, others do too.
+ALONE, IN_COMPANY = Strays((0.08, 0.05), 0.06), Strays((0.32, 0.12), 0.2)
 
 
 class Trial(NamedTuple):
@@ -78,14 +89,14 @@ class Designer:
     def _grammar(self, rules: list[str]) -> Lexicon:
         return parse_grammar("\n".join(["#JSGF V1.0;", "grammar trial;", *rules]), self._pronouncer)
 
-    def lists(self, commands: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
+    def lists(self, commands: list[Example], talk: Iterator[Example], strays: Strays) -> Iterator[Group]:
         random = self._random
         while commands:
             # Large lists serve more examples each, so they are drawn less often.
             scale = random.random() ** 2.2
             size = int(2 * (_LARGEST_LIST / 2) ** scale)
             said = [commands.pop() for _ in range(min(size, 4 + int(40 * scale**2), len(commands)))]
-            foreign = np.interp(scale, [0, 1], _FOREIGN_SHARES)
+            foreign = np.interp(scale, [0, 1], strays.foreign)
             known = {one.text for one in said if one.text and random.random() > foreign}
             count, kind = max(size - len(known), 1), random.random()
             if size > len(self._words) // 2 or kind < 0.3:
@@ -94,7 +105,7 @@ class Designer:
                 others = (
                     self._some(self._words, count) if kind < 0.55 else self._phrases(count, 1 if kind < 0.75 else 4)
                 )
-            said += [next(talk) for _ in range(random.binomial(len(said), 0.12))]
+            said += [next(talk) for _ in range(random.binomial(len(said), strays.talk))]
             yield compile_lexicon(sorted(known | others), self._pronouncer), [*map(_as_said, said)]
 
     def _wordings(self, text: str) -> str:
@@ -127,7 +138,7 @@ class Designer:
         plain = self._some(self._words, int(3 * 10 ** random.random())) | self._phrases(int(random.integers(2, 20)), 4)
         for place, example in enumerate([*commands, *strings]):
             words, repeated, known = example.text.split(), place >= len(commands), random.random()
-            if not words or known < (_MISSING_CARRIER[at_rest] if repeated else _FOREIGN_SHARES[0]):
+            if not words or known < (_MISSING_CARRIER[at_rest] if repeated else _FOREIGN_TO_A_DESIGN):
                 strays.append(example)
                 if words and repeated:
                     entries += self._with_slot(f"s{place}", [*self._some(self._words, 1), *words], True)

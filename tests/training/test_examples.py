@@ -1,0 +1,42 @@
+"""The examples of training, made from a plain hiss and a hum."""
+
+import itertools
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from vsrphone.frontend.cepstra import VAD_CEPSTRA, VAD_FIRST
+from vsrphone.frontend.spectrum import BANDS, SHIFT_SAMPLES
+from vsrphone.training.cuts import Cut
+from vsrphone.training.examples import Examples
+from vsrphone.training.recipes import Mix
+
+LEAD, SPOKEN = 18, 30
+
+
+def hum(*_):
+    keys = np.repeat(np.int32([0, 200, 0]), [LEAD, SPOKEN, 10])
+    samples = np.sin(np.arange(len(keys) * SHIFT_SAMPLES) * 0.2) * (keys > 0).repeat(SHIFT_SAMPLES)
+    return Cut(samples.astype(np.float32), np.arange(len(keys), dtype=np.float64), keys, "hum")
+
+
+def examples(risen):
+    random = np.random.default_rng(1)
+    hiss = [random.standard_normal(1 << 16, np.float32)]
+    mix = Mix((1, 0, 0, 0), noisy=1, reverberant=0, trimmed=0, joined=0, risen=risen)
+    cutter, surroundings = SimpleNamespace(has_kind=[True] * 3, cut=hum), SimpleNamespace(noises=hiss, talkers=hiss)
+    return Examples(cutter, surroundings, np.zeros(BANDS, np.int16), mix), random
+
+
+@pytest.mark.parametrize(("risen", "lowest_db", "highest_db"), [(0, 0, 3), (1, 6, 24)])
+def test_only_a_hiss_that_has_just_risen_stands_above_the_tracked_noise(risen, lowest_db, highest_db):
+    source, random = examples(risen)
+    pauses = [one.features[8 : LEAD - 2] for one in itertools.islice(source.stream(random, whole=True), 40)]
+    over_noise_db = (np.mean(pauses, axis=(0, 1))[VAD_FIRST + 1 + VAD_CEPSTRA :].mean() + 32) / 4 * 0.376
+    assert lowest_db <= over_noise_db < highest_db
+
+
+def test_a_risen_hiss_is_kept_whole_and_labelled_as_silence():
+    source, random = examples(1)
+    assert {int((one.keys > 0).argmax()) for one in itertools.islice(source.stream(random), 20)} == {LEAD}
