@@ -78,6 +78,8 @@ def test_text_is_read_out(language, text, said):
     [
         ("de", "Müller", ["mʏlɐ"]),
         ("de", "sieben", ["zibən", "zibm"]),
+        ("de", "Schuld", ["ʃʊlt", "ʃɔɪlt"]),
+        ("de", "Pulli", ["pʊli"]),
         ("de", "Zwiebelbäumchen", ["tsvibəlbɔɪmçən"]),
         ("de", "2", ["tsvaɪ", "tsvo"]),
         ("es", "cinco", ["θinko", "sinko"]),

@@ -1,14 +1,16 @@
 """The synthetic words of training: which are chosen, and what the voices write."""
 
 import shutil
+from collections import Counter
 
 import numpy as np
 import pytest
 import soundfile
 
-from vsrphone import Pronouncer, VsrError, pronouncer_for
-from vsrphone.training.synthesis import PICO_VOICES, pico_voices, synthesise
-from vsrphone.training.word_choice import common_words, unheard_words
+from vsrphone import Entry, Pronouncer, VsrError, pronouncer_for
+from vsrphone.lexicon.phones import VOWELS
+from vsrphone.training.synthesis import PICO_VOICES, espeak_voice, pico_voices, synthesise
+from vsrphone.training.word_choice import common_words, even_syllables, unheard_words
 
 
 @pytest.fixture
@@ -55,3 +57,20 @@ def test_pico_says_the_word_and_not_its_markup(language, tmp_path):
     clips = synthesise(pico_voices(language), choose, 3, tmp_path, 1)
     assert len(clips) == 3
     assert all(0.4 < clip.duration < 2.5 for clip in clips)
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed")
+def test_a_missing_voice_of_mbrola_is_named_with_its_package():
+    with pytest.raises(VsrError, match=r"no voice 'mb-zz9'; Debian: mbrola-zz9"):
+        espeak_voice("mb-zz9")("word", np.random.default_rng(1))
+
+
+def test_syllables_have_one_vowel_and_many_rimes_and_are_mostly_no_words():
+    german = pronouncer_for("de")
+    syllables = even_syllables(german, 300, np.random.default_rng(1))
+    sounds = [german.spell(german.pronounce(Entry(text)).variants[0]).split() for text in syllables]
+    assert len(set(syllables)) == 300
+    assert {tuple(name in VOWELS for name in names) for names in sounds} == {(False, True), (False, True, False)}
+    rimes = Counter(tuple(names[1:]) for names in sounds)
+    assert len(rimes) > 100 and max(rimes.values()) < 12
+    assert sum(not german.lookup(text) for text in syllables) > 150

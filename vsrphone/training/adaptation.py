@@ -30,14 +30,15 @@ from vsrphone.training.initial import whitened
 from vsrphone.training.material import Material, Sources, digest_of
 from vsrphone.training.mixtures import Mixtures, class_sums
 from vsrphone.training.objective import Bigram, count_bigram
-from vsrphone.training.recipes import Adaptation, Mix
+from vsrphone.training.recipes import RECIPES, Adaptation
 from vsrphone.training.steps import Step, take_steps
-from vsrphone.training.synthesis import espeak_voices, pico_voices, synthesise
+from vsrphone.training.synthesis import MBROLA_VOICES, espeak_voices, mbrola_voices, pico_voices, synthesise
 from vsrphone.training.transcripts import as_spoken
 from vsrphone.training.transplant import Transplant, transplant
-from vsrphone.training.word_choice import unheard_words
+from vsrphone.training.word_choice import even_syllables, unheard_words
 
-_WORDS_PER_ESPEAK_VOICE, _WORDS_OF_PICO = 250, 4000
+_WORDS_PER_ESPEAK_VOICE, _WORDS_OF_PICO, _WORDS_PER_MBROLA_VOICE = 250, 4000, 900
+_SYLLABLES = 500  # for each voice
 _OWN_PIECES, _ENGLISH_PIECES = 5, 2  # of a step
 # Shares of the steps.
 _REALIGN_AT = 0.15, 0.4
@@ -52,13 +53,17 @@ class Language(NamedTuple):
 
 
 def language_of(
-    name: str, clips: list[Clip], pronouncer: Pronouncer, espeak: str | None, folder: Path, pico: str = ""
+    name: str, clips: list[Clip], pronouncer: Pronouncer, espeak: str | None, folder: Path, code: str = ""
 ) -> Language:
-    """`espeak` and `pico` name synthetic voices that say words by themselves, as commands are said."""
+    """Synthetic voices say words by themselves, as commands are said: `espeak`, and those of a shipped `code`."""
     clips = as_spoken(clips, pronouncer)
     choose = functools.partial(unheard_words, [clip.text for clip in clips], pronouncer)
     clips += synthesise(espeak_voices(espeak) if espeak else {}, choose, _WORDS_PER_ESPEAK_VOICE, folder / name, 1)
-    clips += synthesise(pico_voices(pico), choose, _WORDS_OF_PICO, folder / name, 2)
+    clips += synthesise(pico_voices(code), choose, _WORDS_OF_PICO, folder / name, 2)
+    clips += synthesise(mbrola_voices(code), choose, _WORDS_PER_MBROLA_VOICE, folder / name, 3)
+    if code in MBROLA_VOICES:
+        voices = {f"{voice}-syllables": make for voice, make in (mbrola_voices(code) | pico_voices(code)).items()}
+        clips += synthesise(voices, functools.partial(even_syllables, pronouncer), _SYLLABLES, folder / name, 4)
     return Language(name, clips, pronouncer)
 
 
@@ -140,7 +145,7 @@ class Adapter:
         if english.clips:
             self._transplants.append(Transplant(start, np.arange(len(start.hmm.codes))))
             self.materials.append(Material(english, folder, seed, jobs))
-            self._mixes.append(Mix())
+            self._mixes.append(RECIPES["standard"].mix)
             self._pieces += [len(languages)] * _ENGLISH_PIECES
         self.total = max(20, recipe.frames // (PIECE_FRAMES * len(self._pieces)))
         corpora = [material.data.corpus.digest for material in self.materials]

@@ -19,7 +19,7 @@ from vsrphone.training.material import Sources
 from vsrphone.training.recipes import Adaptation
 from vsrphone.training.synthesis import english_words
 
-RECIPE = Adaptation(frames=30_000_000)
+RECIPE = Adaptation(frames=40_000_000)
 
 
 def adapter_for(options: argparse.Namespace, recipe: Adaptation) -> Adapter:
@@ -27,7 +27,7 @@ def adapter_for(options: argparse.Namespace, recipe: Adaptation) -> Adapter:
     for code in NAMES.keys() - {ENGLISH}:
         clips = read_manifests(sorted((options.folder / code).glob("*.jsonl")))
         name = f"{DEFAULT_MODEL}-{code}"
-        languages.append(language_of(name, clips, pronouncer_for(code), code, options.work, pico=code))
+        languages.append(language_of(name, clips, pronouncer_for(code), code, options.work, code))
     english, rooms = read_manifests(sorted(options.folder.glob("*.jsonl"))), read_manifests(options.rooms)
     if options.synthesise:
         english += english_words(english, pronouncer_for(ENGLISH), options.work, options.synthesise, 1)

@@ -47,7 +47,7 @@ class Adaptation:
 
     frames: int = 12_000_000
     rate: float = 0.0015
-    pull: float = 2.0  # of each mean towards those of the same sound in other languages, as a multiple of the rate
+    pull: float = 0.5  # of each mean towards those of the same sound in other languages, as a multiple of the rate
     mix: Mix = Mix((0.36, 0.28, 0.32, 0.04), trimmed=0.18, sudden=0.55, risen=0.25)  # noqa: RUF009 (it is immutable)
 
 

@@ -1,4 +1,4 @@
-"""Synthetic single words for training, spoken by flite, Piper, Pico or espeak-ng and written as a manifest."""
+"""Synthetic single words for training, spoken by flite, Piper, Pico, espeak-ng or MBROLA and written as a manifest."""
 
 import functools
 import io
@@ -25,6 +25,9 @@ FLITE_VOICES = ("slt", "rms", "awb", "kal16")
 PIPER_VOICES = ("en/en_US/ljspeech/medium/en_US-ljspeech-medium", "en/en_US/john/medium/en_US-john-medium")
 ESPEAK_VARIANTS = ("m1", "m3", "m7", "f2", "f4", "klatt")
 PICO_VOICES = {"de": "de-DE", "es": "es-ES", "fr": "fr-FR", "it": "it-IT"}
+# MBROLA joins pairs of sounds that a person said, so it has real glides between them. Left out are de3, which is kept
+# for checks; de4, whose licence limits its use; and the voices that lack pairs which espeak-ng asks for.
+MBROLA_VOICES = {"de": (1, 2, 5, 6, 7), "fr": (1, 2, 3, 4, 5, 6, 7), "nl": (2, 3)}
 _RATE = 8000
 
 
@@ -81,13 +84,16 @@ def piper_voice(name: str) -> Voice:
     return speak
 
 
-def espeak_voice(name: str) -> Voice:
+def espeak_voice(name: str, amplitude: int = 100) -> Voice:
     def speak(word: str, random: np.random.Generator) -> tuple[np.ndarray, int]:
-        manner = ["-s", str(random.integers(115, 175)), "-p", str(random.integers(25, 75))]
+        manner = ["-s", str(random.integers(115, 175)), "-p", str(random.integers(25, 75)), "-a", str(amplitude)]
         try:
             said = _run(["espeak-ng", "-v", name, *manner, "--stdout"], "espeak-ng", word)
         except subprocess.CalledProcessError:
-            raise VsrError(f"espeak-ng has no voice {name.partition('+')[0]!r}; see espeak-ng --voices") from None
+            said = b""
+        if not said:  # for a voice of MBROLA's, it does not report failure
+            hint = f"Debian: mbrola-{name[3:]}, from non-free" if name.startswith("mb-") else "see espeak-ng --voices"
+            raise VsrError(f"espeak-ng has no voice {name.partition('+')[0]!r}; {hint}")
         samples, rate = soundfile.read(io.BytesIO(said), dtype="float32")
         return np.pad(samples, (rate // 8, 0)), rate
 
@@ -103,6 +109,11 @@ def espeak_voices(language: str) -> Voices:
     return {
         f"espeak-{variant}": functools.partial(espeak_voice, f"{language}+{variant}") for variant in ESPEAK_VARIANTS
     }
+
+
+def mbrola_voices(language: str) -> Voices:
+    names = (f"mb-{language}{number}" for number in MBROLA_VOICES.get(language, ()))
+    return {name: functools.partial(espeak_voice, name, 50) for name in names}  # some clip at the full amplitude
 
 
 def pico_voices(language: str) -> Voices:

@@ -11,13 +11,14 @@ from vsrphone.acoustic.model import Model
 from vsrphone.lexicon.phones import IPA, PHONE_SETS, VOWELS
 
 # Each letter of the IPA, under the English phones that it begins and ends most like.
-_LIKE = """AA=aɑɒɶ AE=æ AH=ʌəɐɘɤ AO=ɔ EH=ɛ ER=ɝɚɜɞ EY+IH=e IH=ɪɨᵻʏ IY=i OW+AO=o UH=ʊøœɵ UW=uyʉɯ
+_LIKE = """AA=aɑɒɶ AE=æ AH=ʌəɐɘɤ AO=ɔ EH=ɛ ER=ɝɚɜɞ EY+IH=e IH=ɪɨᵻʏ IY=i OW+AO=oʊ UH=øœɵ UW=uyʉɯ
     B=bɓʙ D=dɖɗ DH=ð F=fɸ G=ɡgɢɠɣ HH=hɦħʕʜxχ JH=ɟʄ K=kq L=lɫɭʟɺ L+Y=ʎ M=mɱ N=nɳ N+Y=ɲ NG=ŋɴ P=p R=ɹɻrɾɽʁʀ
     S=s SH=ʃʂɕçɬɧ T=tʈʔ T+Y=c TH=θ V=vβʋⱱ W=wɥʍɰ Y=jʝ Z=z ZH=ʒʐʑɮ"""
 _LETTERS = {
     letter: names.split("+") for names, letters in (pair.split("=") for pair in _LIKE.split()) for letter in letters
 }
-_ENGLISH = {IPA[name]: name for name in PHONE_SETS["en"][1:]}
+# US English says its ʊ much further forward than other languages do.
+_ENGLISH = {IPA[name]: name for name in PHONE_SETS["en"][1:] if name != "UH"}
 _BYTES_OF_A_GAUSSIAN = 9  # eight codes and a penalty's
 
 

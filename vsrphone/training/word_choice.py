@@ -1,20 +1,25 @@
 """Which words the synthetic voices say."""
 
 import itertools
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
 from vsrphone.errors import FormatError
+from vsrphone.lexicon.phones import VOWELS
 from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.training.transcripts import variants_reader
 
 Choice = Callable[[int, np.random.Generator], list[str]]  # so many different words, or all that there are
 
 _LETTERS = range(3, 11)
 _FEW_TIMES = 10  # a pair of phones that was heard more seldom is no more wanted for that
+_ONSET_AND_RIME = re.compile("([b-df-hj-np-tv-xz]+)([aeiouäöüéèê][a-zß]*)")
+_TRIES = 10  # for each syllable
 
 
 def common_words(texts: Iterable[str], pronouncer: Pronouncer, count: int, random: np.random.Generator) -> list[str]:
@@ -51,3 +56,33 @@ def unheard_words(texts: Iterable[str], pronouncer: Pronouncer, count: int, rand
     weights = np.array(needs) / [max(len(word), 4) ** 2 for word in listed]
     words = np.array([*listed])[np.argsort(random.exponential(1 / weights))].tolist()
     return [*itertools.islice((word for word in words if _is_regular(word, pronouncer)), count)]
+
+
+def _syllable_parts(pronouncer: Pronouncer) -> tuple[dict[bytes, list[str]], dict[bytes, list[str]]]:
+    """The spellings of each first consonant, and of each vowel with at most one consonant after it."""
+    onsets, rimes = defaultdict[bytes, list[str]](list), defaultdict[bytes, list[str]](list)
+    for word, (phones, *_) in pronouncer.dictionary.items():
+        parts = len(phones) <= 3 and _ONSET_AND_RIME.fullmatch(word)
+        shape = parts and [pronouncer.phones[phone] in VOWELS for phone in phones]
+        if parts and shape in ([False, True], [False, True, False]) and _is_regular(word, pronouncer):
+            onsets[phones[:1]].append(parts[1])
+            rimes[phones[1:]].append(parts[2])
+    return onsets, rimes
+
+
+def even_syllables(pronouncer: Pronouncer, count: int, random: np.random.Generator) -> list[str]:
+    """Syllables in the language's spelling, most of them no words, in which every rime is as likely as any other.
+
+    Short words are the hardest to tell apart, and a dictionary has some of their endings only once or twice.
+    """
+    onsets, rimes = ([*part.items()] for part in _syllable_parts(pronouncer))
+    chosen: dict[str, None] = {}
+    for _ in range(_TRIES * count):
+        drawn = [part[random.integers(len(part))] for part in (onsets, rimes)]
+        word = "".join(spellings[random.integers(len(spellings))] for _, spellings in drawn)
+        meant = drawn[0][0] + drawn[1][0]
+        if pronouncer.pronounce(Entry(word)).variants[0] == meant == pronouncer.letter_to_sound.guess(word)[0][0]:
+            chosen[word] = None
+        if len(chosen) == count:
+            break
+    return [*chosen]
