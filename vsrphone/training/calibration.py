@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from tqdm import tqdm
@@ -26,19 +26,32 @@ from vsrphone.training.examples import Example, Examples
 from vsrphone.training.layers import INPUT_STEP
 from vsrphone.training.optimiser import Optimiser
 from vsrphone.training.recipes import Mix
-from vsrphone.training.trials import ALONE, IN_COMPANY, Designer, Group, Trial
+from vsrphone.training.trials import ALONE, IN_COMPANY, Designer, Group, Strays, Trial
 
 _HEARD = Mix(noisy=0.35, reverberant=0.35, trimmed=0.04, joined=0, sudden=0.5)
+_COMMANDS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4)
 # What is said to each kind of vocabulary, and its share of the examples.
-_TO_DESIGNS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4), 0.16
-_QUIET: dict[str, Any] = {"noisy": 0.08, "reverberant": 0.12}
-_NOISY: dict[str, Any] = {"noisy": 0.85, "reverberant": 0.7}
-_TO_LISTS = (_QUIET, ALONE, 0.3), (_NOISY, IN_COMPANY, 0.2)
+_TO_DESIGNS = _COMMANDS, 0.16
 _CHAT = _HEARD._replace(shares=(0.3, 0.1, 0.57, 0.03), phrase_words=8, trimmed=0, joined=0.3)
 _STRINGS = _HEARD._replace(shares=(0.6, 0.1, 0.28, 0.02), phrase_words=8, joined=0.85, most_joined=11), 0.14
 _SENTENCES = _HEARD._replace(shares=(0, 0, 1, 0.001), phrase_words=20, trimmed=0), 0.23
 _HIDDEN = 20
 _STEPS = 4000
+
+
+class _Place(NamedTuple):
+    """Where lists are spoken to."""
+
+    share: float  # of the examples
+    noisy: float
+    reverberant: float
+    strays: Strays
+
+    def heard(self, mix: Mix) -> Mix:
+        return mix._replace(noisy=self.noisy, reverberant=self.reverberant)
+
+
+_PLACES = _Place(0.3, 0.08, 0.12, ALONE), _Place(0.2, 0.85, 0.7, IN_COMPANY)
 
 
 class Outcome(NamedTuple):
@@ -130,11 +143,11 @@ def made_up_groups(
     def some(mix: Mix, share: float) -> list[Example]:
         return [*itertools.islice(stream(mix), int(share * count))]
 
-    to_lists = [some(_TO_DESIGNS[0]._replace(**place), share) for place, _, share in _TO_LISTS]
+    to_lists = [some(place.heard(_COMMANDS), place.share) for place in _PLACES]
     to_designs, strings, sentences = some(*_TO_DESIGNS), some(*_STRINGS), some(*_SENTENCES)
     designer = Designer([example.text for example in itertools.chain(*to_lists, sentences)], pronouncer, random)
-    for commands, (place, strays, _) in zip(to_lists, _TO_LISTS, strict=True):
-        yield from designer.lists(commands, stream(_SENTENCES[0]._replace(**place)), strays)
+    for commands, place in zip(to_lists, _PLACES, strict=True):
+        yield from designer.lists(commands, stream(place.heard(_SENTENCES[0])), place.strays)
     talk = stream(_SENTENCES[0])
     yield from designer.designs(to_designs, strings[::2], stream(_CHAT))
     yield from designer.loops(strings[1::2], talk)

@@ -22,7 +22,7 @@ _OTHER_TALKER = 0.12  # of the noisy examples
 _LOUD_FRAMES = 20
 _EVENT_FRAMES = 20
 _EVENT_FIRST = 0.15  # of the examples that begin with more silence than that
-_RISE_FRAMES = 6  # at most so many are kept of the quiet before a rise
+_RISE_FRAMES = 6  # fewer than so many are kept of the quiet before a rise
 
 
 class Example(NamedTuple):

@@ -75,12 +75,15 @@ def even_syllables(pronouncer: Pronouncer, count: int, random: np.random.Generat
 
     Short words are the hardest to tell apart, and a dictionary has some of their endings only once or twice.
     """
+
+    def draw(parts: list[tuple[bytes, list[str]]]) -> tuple[bytes, list[str]]:
+        return parts[random.integers(len(parts))]
+
     onsets, rimes = ([*part.items()] for part in _syllable_parts(pronouncer))
     chosen: dict[str, None] = {}
     for _ in range(_TRIES * count):
-        drawn = [part[random.integers(len(part))] for part in (onsets, rimes)]
-        word = "".join(spellings[random.integers(len(spellings))] for _, spellings in drawn)
-        meant = drawn[0][0] + drawn[1][0]
+        (onset, heads), (rime, tails) = draw(onsets), draw(rimes)
+        word, meant = heads[random.integers(len(heads))] + tails[random.integers(len(tails))], onset + rime
         if pronouncer.pronounce(Entry(word)).variants[0] == meant == pronouncer.letter_to_sound.guess(word)[0][0]:
             chosen[word] = None
         if len(chosen) == count:
