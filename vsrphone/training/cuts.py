@@ -15,6 +15,7 @@ from vsrphone.training.bootstrap import Transcribed
 SPOKEN_ALONE, CUT_WORD, PHRASE = range(3)
 _STRETCHES = (0.7, 1.3), (1.0, 1.8), (0.82, 1.35)
 _SLOWEST_WITHOUT_WORDS = 2.4  # of a cut word, where no real voice says words by themselves
+_FEWEST_TO_SHORTEN = 19  # frames
 _FADE_IN = np.linspace(0, 1, SHIFT_SAMPLES, dtype=np.float32)
 _FADE_OUT = np.linspace(1, 0, 3 * SHIFT_SAMPLES, dtype=np.float32)
 
@@ -67,14 +68,25 @@ def joined(cuts: list[Cut]) -> Cut:
     return Cut(samples, places, keys, " ".join(cut.text for cut in cuts))
 
 
-def trimmed_into(cut: Cut, random: np.random.Generator) -> Cut:
-    """Without the very ends of a cut that has no silence. Its first and last segments crowd into what is left."""
-    most = min(len(cut.keys) // 7, 6) + 1
-    early, late = random.integers(most, size=2)
-    kept = np.arange(early, len(cut.keys) - late)
+def shortened(keys: np.ndarray, random: np.random.Generator, both_ends: bool) -> tuple[slice, np.ndarray]:
+    """The frames that are left of speech that loses its very start, or both ends, and their labels.
+
+    The search must still pass through the first and last segments, so those crowd into what is left.
+    """
+    if len(keys) < _FEWEST_TO_SHORTEN:
+        return slice(0, len(keys)), keys
+    most = min(len(keys) // 7, 6) + 1
+    early, late = random.integers(most, size=2) * (1, both_ends)
+    kept = np.arange(early, len(keys) - late)
     knees = [0, 2 * most, len(kept) - 1 - most, len(kept) - 1]
-    aligned = np.interp(np.arange(len(kept)), knees, [0, *kept[knees[1:3]], len(cut.keys) - 1])
-    return cut._replace(places=cut.places[kept], keys=cut.keys[(aligned + 0.5).astype(np.int64)])
+    aligned = np.interp(np.arange(len(kept)), knees, [0, *kept[knees[1:3]], len(keys) - 1])
+    return slice(early, len(keys) - late), keys[(aligned + 0.5).astype(np.int64)]
+
+
+def trimmed_into(cut: Cut, random: np.random.Generator) -> Cut:
+    """Without the very ends of a cut that has no silence."""
+    kept, keys = shortened(cut.keys, random, both_ends=True)
+    return cut._replace(places=cut.places[kept], keys=keys)
 
 
 class Cutter:

@@ -9,12 +9,14 @@ from vsrphone.frontend import cepstra
 from vsrphone.frontend.spectrum import FRAME_SAMPLES, SHIFT_SAMPLES
 from vsrphone.kernels import array_kernel
 from vsrphone.training.corpus import OVERHANG_SAMPLES, frame_spectra, log_bands_of, mel_filters
-from vsrphone.training.cuts import PHRASE, Cut, Cutter, joined, trimmed_into
+from vsrphone.training.cuts import PHRASE, Cut, Cutter, joined, shortened, trimmed_into
 from vsrphone.training.microphone import features_heard
 from vsrphone.training.noises import Surroundings
 from vsrphone.training.recipes import Mix
 
+STEADY_DB = 2.5  # the most that a steady noise sways
 _NOISE = PHRASE + 1
+_QUIET_SNR_DB = 20
 _WARPS = [mel_filters(warp) for warp in np.geomspace(0.84, 1.19, 33)]
 _INTO_WORD = 7 / 16  # of the trimmed examples
 _CLIPPED = 0.04
@@ -111,7 +113,7 @@ class Examples:
             inside = chance < _INTO_WORD * mix.trimmed
             lead, trail = (0, 0) if inside else random.integers(3, size=2)
             cut = self._cutter.cut(kind, mix.phrase_words, lead, trail, random)
-            return trimmed_into(cut, random) if inside and len(cut.keys) > 18 else cut
+            return trimmed_into(cut, random) if inside else cut
         # Several in a row, as digits are said one by one, or a sentence with a halt in it.
         count = min(random.geometric(1 - mix.joined * (0.5 if kind == PHRASE else 1)), mix.most_joined)
         leads = [random.integers(45), *random.integers(8, size=count - 1)]
@@ -119,14 +121,15 @@ class Examples:
         edges = zip(map(int, leads), map(int, trails), strict=True)
         return joined([self._cutter.cut(kind, mix.phrase_words, lead, trail, random) for lead, trail in edges])
 
-    def _background(self, frames: int, loudness: float, random: np.random.Generator) -> np.ndarray:
-        sounds, snr_db = self.surroundings.noises, random.uniform(20, 60)
+    def _background(self, frames: int, loudness: float, random: np.random.Generator) -> tuple[np.ndarray, float]:
+        """The noise, and the decibels by which it is below the speech."""
+        sounds, snr_db = self.surroundings.noises, random.uniform(_QUIET_SNR_DB, 60)
         if random.random() < self._mix.noisy:
             snr_db = random.uniform(1, 22)
             if random.random() < _OTHER_TALKER:  # who must be the quieter by far, or nothing tells whom to follow
                 sounds, snr_db = self.surroundings.talkers, random.uniform(12, 26)
         noise = _excerpt(sounds, frames, random)
-        return noise * np.float32(np.sqrt(loudness / _loudness(noise) / 10 ** (snr_db / 10)))
+        return noise * np.float32(np.sqrt(loudness / _loudness(noise) / 10 ** (snr_db / 10))), snr_db
 
     def _event(self, most_frames: int, loudness: float, random: np.random.Generator) -> np.ndarray:
         """From 12 dB under this loudness to 3 dB over it."""
@@ -145,7 +148,7 @@ class Examples:
             heard = heard.clip(-ceiling, ceiling)
         frames, filters = len(cut.keys), _WARPS[int((chance[2] + chance[3]) / 2 * len(_WARPS))]
         lead, loudness = int((cut.keys > 0).argmax()), _loudness(heard)
-        background = self._background(frames, loudness, random)
+        background, snr_db = self._background(frames, loudness, random)
         sway_db = _sway_db(background)
         if disturbed := lead > _EVENT_FRAMES and chance[5] < _EVENT_FIRST:
             event = self._event(int(random.integers(_EVENT_FRAMES // 2, lead - 3)), loudness, random)
@@ -157,9 +160,14 @@ class Examples:
             disturbed = True
         features = features_heard(frame_spectra(windows) @ filters, self._shape, random)
         dropped = 0 if whole or disturbed or chance[4] > 0.75 else max(0, lead - 1 - int(14 * chance[4]))
+        keys = cut.keys[dropped:]
+        masked = snr_db < _QUIET_SNR_DB and sway_db <= STEADY_DB and not (whole or disturbed)
+        if masked and self._mix.late and random.random() < self._mix.late:
+            kept, keys = shortened(cut.keys[lead:], random, both_ends=False)
+            dropped = lead + kept.start
         clean = None
         if with_clean:
             powers = frame_spectra(_windows(cut.samples, cut.places)) @ filters
             bands = log_bands_of(powers + 1e-5 * powers.mean(axis=0))
             clean = cepstra.features_of(bands, self._shape, cepstra.fresh_state())[dropped:]
-        return Example(features[dropped:], cut.keys[dropped:], cut.text, clean, sway_db)
+        return Example(features[dropped:], keys, cut.text, clean, sway_db)

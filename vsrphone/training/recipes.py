@@ -16,6 +16,7 @@ class Mix(NamedTuple):
     most_joined: int = 4
     sudden: float = 0.0  # of the noises: a cough, a knock or a bark in a quiet room
     risen: float = 0.0  # whose room sound has just become louder, so that the front end has yet to learn it
+    late: float = 0.0  # of those in a loud, steady noise: the VAD opens only some frames into the speech
 
 
 class Block(NamedTuple):
@@ -65,7 +66,7 @@ _LARGE = Recipe(
     frames=400_000_000,
     rate=0.003,
     step_frames=16_000,
-    mix=Mix((0.29, 0.22, 0.42, 0.07), trimmed=0.18, sudden=0.55, risen=0.25),
+    mix=Mix((0.29, 0.22, 0.42, 0.07), trimmed=0.18, sudden=0.55, risen=0.25, late=0.3),
     loop_penalty=1,
     skip_penalty=0,
     phrase_penalty=36,

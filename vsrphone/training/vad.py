@@ -13,7 +13,7 @@ from vsrphone.frontend.cepstra import FEATURES, VAD_FIRST
 from vsrphone.frontend.gate import HANG_BEFORE_FRAMES, LOGIT_STEPS, SETTLING_FRAMES, VAD_LOOKAHEAD_FRAMES
 from vsrphone.frontend.network import Network
 from vsrphone.training import layers, quantisation
-from vsrphone.training.examples import Example
+from vsrphone.training.examples import STEADY_DB, Example
 from vsrphone.training.layers import INPUT_STEP
 from vsrphone.training.optimiser import Optimiser
 
@@ -23,7 +23,6 @@ _BATCH_FRAMES = 1000
 _PASSES = 4
 _ONSET_FRAMES = 15  # after a pause of at least as many
 _KEPT_AFTER_FRAMES = 12
-_STEADY_DB = 2.5
 # Weights of frames, against 1 for a steady noise. They were chosen on held-out words and noises. In 105 ms, babble or
 # clatter looks like a word in noise, and a detector that must shut those out drops such words too.
 _ONSET, _LATER_SPEECH, _UNSTEADY_NOISE, _KEPT_ANYWAY = 2.0, 0.3, 0.1, 0.05
@@ -42,7 +41,7 @@ def frame_weights(example: Example) -> np.ndarray:
     return np.select(
         [speech & _recently(onsets, _ONSET_FRAMES - 1), speech, kept],
         [_ONSET, _LATER_SPEECH, _KEPT_ANYWAY],
-        _UNSTEADY_NOISE if example.sway_db > _STEADY_DB else 1.0,
+        _UNSTEADY_NOISE if example.sway_db > STEADY_DB else 1.0,
     )
 
 
