@@ -104,4 +104,6 @@ def initial_learner(
         mixtures = Mixtures(first, _ACOUSTIC_SCALE * slopes, _ACOUSTIC_SCALE * offsets)
         as_is = np.eye(LDA_INPUTS, dtype=np.float32)
         scorer = Scorer([lda], slice(0, LDA_INPUTS), as_is, LDA_DELAY_FRAMES, mixtures, unit_of_key)
-    return Learner(scorer, count_bigram(labels, units), fixed_projection=not stack, inherited=bool(start))
+    # Left unrounded, a trained model's largest weights outgrow four bits, and it would lose them again at the end.
+    inherited = bool(start)
+    return Learner(scorer, count_bigram(labels, units), not stack, rounding=inherited, inherited=inherited)
