@@ -61,12 +61,16 @@ def test_a_doubtful_slot_lowers_the_sentence(speak, model):
     assert torn.confidence <= 0.5 and not lacking.accepted
 
 
-ALL_DOUBTED = pytest.mark.xfail(strict=True, reason="the sentence fits so badly that every word's confidence is 0")
+ALL_DOUBTED = pytest.mark.xfail(
+    strict=True, reason="slt's sentence fits large so badly that every word's confidence is 0"
+)
 
 
 @MODELS
-@pytest.mark.parametrize("voice", ["rms", "awb", pytest.param("slt", marks=ALL_DOUBTED)])
-def test_the_slot_that_lacks_what_was_said_is_the_most_doubtful_word(speak, model, voice):
+@pytest.mark.parametrize("voice", ["rms", "awb", "slt"])
+def test_the_slot_that_lacks_what_was_said_is_the_most_doubtful_word(request, speak, model, voice):
+    if (model, voice) == ("large", "slt"):
+        request.applymarker(ALL_DOUBTED)
     (lacking,) = heard(errand(), model, *speak("please bring the flowers to the kitchen", voice))
     untied = lacking.words[1:]  # "please" has its homophone
     assert min(untied, key=lambda word: word.confidence).text == lacking.slots["thing"]
