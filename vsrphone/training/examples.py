@@ -140,6 +140,14 @@ class Examples:
         event = event * np.minimum(np.minimum(ramp / 20, ramp[::-1] / 400), 1)
         return event * np.float32(np.sqrt(loudness / _loudness(event) * 10 ** random.uniform(-1.2, 0.3)))
 
+    def _after_gate(
+        self, keys: np.ndarray, lead: int, masked: bool, chance: float, random: np.random.Generator
+    ) -> np.ndarray:
+        """The labels from where the VAD opens: in the `lead`, or within speech whose start a noise has masked."""
+        if masked and self._mix.late and random.random() < self._mix.late:
+            return shortened(keys[lead:], random, both_ends=False)[1]
+        return keys if chance > 0.75 else keys[max(0, lead - 1 - int(14 * chance)) :]
+
     def _speech(self, kind: int, random: np.random.Generator, whole: bool, with_clean: bool) -> Example:
         cut, chance = self._cut(kind, random, whole), random.random(6)
         heard = self.surroundings.in_room(cut.samples, random) if chance[0] < self._mix.reverberant else cut.samples
@@ -159,13 +167,9 @@ class Examples:
             _rises(windows, random)
             disturbed = True
         features = features_heard(frame_spectra(windows) @ filters, self._shape, random)
-        dropped = 0 if whole or disturbed or chance[4] > 0.75 else max(0, lead - 1 - int(14 * chance[4]))
-        keys = cut.keys[dropped:]
-        masked = snr_db < _QUIET_SNR_DB and sway_db <= STEADY_DB and not (whole or disturbed)
-        if masked and self._mix.late and random.random() < self._mix.late:
-            kept, keys = shortened(cut.keys[lead:], random, both_ends=False)
-            dropped = lead + kept.start
-        clean = None
+        masked = snr_db < _QUIET_SNR_DB and sway_db <= STEADY_DB
+        keys = cut.keys if whole or disturbed else self._after_gate(cut.keys, lead, masked, chance[4], random)
+        dropped, clean = frames - len(keys), None
         if with_clean:
             powers = frame_spectra(_windows(cut.samples, cut.places)) @ filters
             bands = log_bands_of(powers + 1e-5 * powers.mean(axis=0))
