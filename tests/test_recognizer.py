@@ -83,6 +83,16 @@ def test_an_entry_that_begins_another_does_not_cut_it_short(speak, pause_s):
     assert [result.text for result in hear(samples, rate, settings=LENIENT)] == ["call home"]
 
 
+@pytest.mark.parametrize("model", ["standard", "large"])
+@pytest.mark.parametrize("voice", ["slt", "rms"])
+def test_commands_three_tenths_of_a_second_apart_give_a_result_each(speak, model, voice):
+    said = [text for text in COMMANDS if text != "call"] * 2  # "call" waits for "home"
+    clips, rate = [speak(text, voice)[0] for text in said], speak(said[0], voice)[1]
+    pause = clips[0][: int(0.3 * rate)]
+    samples = np.concatenate([part for clip in clips for part in (pause, clip[slice(*loud_part(clip))])])
+    assert [result.text for result in hear(samples, rate, model=model)] == said
+
+
 def test_times_enclose_the_word_and_the_nbest_is_sorted(speak):
     samples, rate = speak("message")
     (result,) = hear(samples, rate, ["message", "messages", "messaged", "massage"])

@@ -24,7 +24,7 @@ class Settings:
     )
     reject: bool = _setting(True, "mark results of low confidence as not accepted")
     nbest: int = _setting(5, "the most hypotheses that a result lists", range=(1, 1000))
-    stable_ms: int = _setting(240, "how long the best entry must lead, in silence, to be the result", range=(60, 3000))
+    stable_ms: int = _setting(180, "how long the best entry must lead, in silence, to be the result", range=(60, 3000))
     pause_ms: int = _setting(700, "how long to wait for more after a phrase that may go on", range=(60, 5000))
     unfinished_ms: int = _setting(
         1500, "how long to wait for the rest of a sentence that is well begun but not complete", range=(60, 5000)
