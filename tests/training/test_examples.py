@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vsrphone.frontend.cepstra import VAD_CEPSTRA, VAD_FIRST
+from vsrphone.frontend.cepstra import ENERGY, VAD_CEPSTRA, VAD_FIRST
 from vsrphone.frontend.spectrum import BANDS, SHIFT_SAMPLES
 from vsrphone.training.cuts import Cut, shortened
 from vsrphone.training.examples import Examples
@@ -21,11 +21,12 @@ def hum(*_):
     return Cut(samples.astype(np.float32), np.arange(len(keys), dtype=np.float64), keys, "hum")
 
 
-def examples(noisy=1, **shares):
+def examples(noisy=1, kinds=(1, 0, 0, 0), **shares):
     random = np.random.default_rng(1)
     hiss = [random.standard_normal(1 << 16, np.float32)]
-    mix = Mix((1, 0, 0, 0), noisy, reverberant=0, trimmed=0, joined=0, **shares)
-    cutter, surroundings = SimpleNamespace(has_kind=[True] * 3, cut=hum), SimpleNamespace(noises=hiss, talkers=hiss)
+    mix = Mix(kinds, noisy, reverberant=0, trimmed=0, joined=0, **shares)
+    cutter = SimpleNamespace(has_kind=[True] * 3, cut=hum)
+    surroundings = SimpleNamespace(noises=hiss, talkers=hiss, events=[hiss[0][:4096]])
     return Examples(cutter, surroundings, np.zeros(BANDS, np.int16), mix), random
 
 
@@ -48,6 +49,15 @@ def test_the_gate_opens_inside_the_speech_only_in_a_loud_noise(noisy, whole, cut
     made = list(itertools.islice(source.stream(random, whole), 30))
     assert all(len(one.keys) == len(one.features) for one in made)
     assert any(one.keys[0] and np.count_nonzero(one.keys) < SPOKEN for one in made) == cut_into
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_sudden_sound_is_silence_and_comes_right_after_the_gate_opens(whole):
+    source, random = examples(kinds=(0, 0, 0, 1), sudden=1)
+    made = list(itertools.islice(source.stream(random, whole), 30))
+    onsets = [np.diff(one.features[:, ENERGY].astype(int)).argmax() for one in made]
+    assert not any(one.keys.any() for one in made)
+    assert (max(onsets) > 10) == whole
 
 
 @pytest.mark.parametrize("both_ends", [False, True])

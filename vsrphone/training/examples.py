@@ -24,6 +24,8 @@ _OTHER_TALKER = 0.12  # of the noisy examples
 _LOUD_FRAMES = 20
 _EVENT_FRAMES = 20
 _EVENT_FIRST = 0.15  # of the examples that begin with more silence than that
+_QUIET_FRAMES = 8, 80  # that the front end hears before a sudden sound
+_GATE_FRAMES = 2, 9  # by which the VAD opens before such a sound
 _RISE_FRAMES = 6  # fewer than so many are kept of the quiet before a rise
 
 
@@ -47,6 +49,10 @@ def _windows(samples: np.ndarray, places: np.ndarray) -> np.ndarray:
         for index in range(FRAME_SAMPLES):
             windows[frame, index] = start[index + 1] - start[index]
     return windows
+
+
+def _plain_windows(samples: np.ndarray) -> np.ndarray:
+    return _windows(samples, np.arange(len(samples) // SHIFT_SAMPLES, dtype=np.float64))
 
 
 def _loudness(samples: np.ndarray) -> float:
@@ -85,27 +91,35 @@ class Examples:
         """Examples about as the VAD would pass them on; with `whole`, with all the silence before them."""
         while True:
             kind = int(np.searchsorted(self._kinds, random.random()))
-            yield self._noise_alone(random) if kind >= _NOISE else self._speech(kind, random, whole, clean)
+            if kind < _NOISE:
+                yield self._speech(kind, random, whole, clean)
+            else:
+                yield self._sudden_sound(random, whole) if random.random() < self._mix.sudden else self._noise(random)
 
-    def _noise_alone(self, random: np.random.Generator) -> Example:
+    def _as_silence(self, windows: np.ndarray, first: int, sway_db: float, random: np.random.Generator) -> Example:
+        features = features_heard(frame_spectra(windows) @ _WARPS[len(_WARPS) // 2], self._shape, random)[first:]
+        return Example(features, np.zeros(len(features), np.int32), "", None, sway_db)
+
+    def _noise(self, random: np.random.Generator) -> Example:
         frames = int(random.integers(40, 160))
         sound = _excerpt(self.surroundings.noises, frames, random).copy()
-        if random.random() < self._mix.sudden:
-            start = int(random.integers(_EVENT_FRAMES))
-            event = self._event(frames - start, _loudness(sound) * 10 ** random.uniform(1.5, 5), random)
-            sound[start * SHIFT_SAMPLES :][: len(event)] += event
-            sound = sound[: len(event) + (start + _EVENT_FRAMES) * SHIFT_SAMPLES]
-            frames, sway_db = len(sound) // SHIFT_SAMPLES, _sway_db(sound)
-        else:
-            sway_db = _sway_db(sound)
-            if random.random() < 0.5:
-                sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
-            sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
-        windows = _windows(sound, np.arange(frames, dtype=np.float64))
+        sway_db = _sway_db(sound)
+        if random.random() < 0.5:
+            sound[: random.integers(30) * SHIFT_SAMPLES] = 0  # it starts
+        sound += np.float32(10 ** random.uniform(-3, -0.3)) * _excerpt(self.surroundings.noises, frames, random)
+        windows = _plain_windows(sound)
         if self._mix.risen and random.random() < self._mix.risen:
             _rises(windows, random)
-        powers = frame_spectra(windows) @ _WARPS[len(_WARPS) // 2]
-        return Example(features_heard(powers, self._shape, random), np.zeros(frames, np.int32), "", None, sway_db)
+        return self._as_silence(windows, 0, sway_db, random)
+
+    def _sudden_sound(self, random: np.random.Generator, whole: bool) -> Example:
+        """In a quiet room. It follows the VAD's opening as closely as a word does, or that would tell the two apart."""
+        start = int(random.integers(*_QUIET_FRAMES))
+        sound = _excerpt(self.surroundings.noises, start + 3 * _EVENT_FRAMES, random).copy()
+        event = self._event(2 * _EVENT_FRAMES, _loudness(sound) * 10 ** random.uniform(1.5, 5), random)
+        sound[start * SHIFT_SAMPLES :][: len(event)] += event
+        first = 0 if whole else start - int(random.integers(*_GATE_FRAMES))
+        return self._as_silence(_plain_windows(sound), first, _sway_db(sound), random)
 
     def _cut(self, kind: int, random: np.random.Generator, whole: bool) -> Cut:
         mix, chance = self._mix, random.random()
@@ -159,9 +173,10 @@ class Examples:
         background, snr_db = self._background(frames, loudness, random)
         sway_db = _sway_db(background)
         if disturbed := lead > _EVENT_FRAMES and chance[5] < _EVENT_FIRST:
-            event = self._event(int(random.integers(_EVENT_FRAMES // 2, lead - 3)), loudness, random)
-            background[: len(event)] += event
-        windows = _windows(background, np.arange(frames, dtype=np.float64))
+            start = int(random.integers(*_GATE_FRAMES))
+            event = self._event(int(random.integers(_EVENT_FRAMES // 2, lead - start - 1)), loudness, random)
+            background[start * SHIFT_SAMPLES :][: len(event)] += event
+        windows = _plain_windows(background)
         windows += _windows(heard, cut.places)
         if self._mix.risen and lead > 2 * _RISE_FRAMES and random.random() < self._mix.risen:
             _rises(windows, random)

@@ -66,7 +66,7 @@ _LARGE = Recipe(
     frames=400_000_000,
     rate=0.003,
     step_frames=16_000,
-    mix=Mix((0.29, 0.22, 0.42, 0.07), trimmed=0.18, sudden=0.55, risen=0.25, late=0.3),
+    mix=Mix((0.28, 0.21, 0.41, 0.1), trimmed=0.18, sudden=0.7, risen=0.25, late=0.3),
     loop_penalty=1,
     skip_penalty=0,
     phrase_penalty=36,
