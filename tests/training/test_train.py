@@ -5,10 +5,12 @@ import pytest
 import soundfile
 
 from tests.hummed_language import UNSEEN, say, write_language
-from vsrphone import Pronouncer, Recognizer, Settings, VocabularyError, compile_lexicon
+from vsrphone import Pronouncer, Recognizer, Settings, VocabularyError, VsrError, compile_lexicon
 from vsrphone.acoustic.model import load_model
 from vsrphone.cli import main
+from vsrphone.frontend.network import FOUR_BIT
 from vsrphone.training.discriminative import Learner
+from vsrphone.training.material import Material
 
 
 @pytest.fixture(scope="module")
@@ -27,11 +29,33 @@ def test_a_classic_model_of_another_language_hears_words_it_was_not_trained_on(l
     check_unseen_words(language, train(language, "classic.vsrm"))
 
 
-def test_so_do_a_network_and_the_pupil_that_learnt_beside_it(language):
-    models = train(language, "standard.vsrm", "standard", "--pupil", language / "pupil.vsrm"), language / "pupil.vsrm"
-    for model in models:
+@pytest.fixture(scope="module")
+def networks(language):
+    return train(language, "standard.vsrm", "standard", "--pupil", language / "pupil.vsrm"), language / "pupil.vsrm"
+
+
+def test_so_do_a_network_and_the_pupil_that_learnt_beside_it(language, networks):
+    for model in networks:
         check_unseen_words(language, model)
-    assert not np.array_equal(*(load_model(model).projection.weights for model in models))
+    assert not np.array_equal(*(load_model(model).projection.weights for model in networks))
+
+
+def test_a_model_that_trains_on_realigns_with_its_weights_as_they_run(language, networks, monkeypatch):
+    scorers, aligned_by = [], Material.aligned_by
+
+    def align_once(material, scorer):
+        scorers.append(scorer)
+        if len(scorers) > 1:
+            raise VsrError("the rest of the run is not needed")
+        return aligned_by(material, scorer)
+
+    monkeypatch.setattr(Material, "aligned_by", align_once)
+    options = ["--dictionary", language / "words.dict", "--frames", 160_000, "--work", language / "work"]
+    options += ["--recipe", "standard", "--start-from", networks[0]]
+    main(map(str, ["train", language / "clips.jsonl", "-o", language / "onward.vsrm", *options]))
+    _, realigning = scorers
+    columns = [column for layer in realigning.layers if layer.kind == FOUR_BIT for column in layer.weights.T]
+    assert max(len(np.unique(column)) for column in columns) <= 2**4
 
 
 def check_unseen_words(language, model):

@@ -204,7 +204,7 @@ class Adapter:
             if progress.realignments < sum(done >= share for share in _REALIGN_AT):
                 for place in range(len(self.languages)):
                     progress.alignments[place] = self.materials[place].aligned_by(
-                        progress.heads[place].of(learner.scorer)
+                        progress.heads[place].of(learner.as_run())
                     )
                 progress.realignments, examples = progress.realignments + 1, self._examples(progress.alignments, random)
             learner.rounding, rate = done >= _ROUND_AT, self.recipe.rate * (1 - done)

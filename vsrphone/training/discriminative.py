@@ -91,6 +91,7 @@ class Learner:
         self.optimiser = Optimiser(parameters, hidden, decayed=range(0, 2 * len(trained), 2))
 
     def as_run(self, each: Map = map) -> Scorer:
+        """Score only with this. While they are rounded, the scorer's own weights drift far past what four bits hold."""
         stack = self.scorer.layers
         return replace(self.scorer, layers=[*(each(quantisation.rounded, stack) if self.rounding else stack)])
 

@@ -114,7 +114,7 @@ class Trainer(Material):
             for each in progress.learners:
                 each.rounding = True
         if progress.realignments < due and progress.decay_from is None and not learner.fixed_projection:
-            progress.alignment, progress.realignments = self.aligned_by(learner.scorer), due
+            progress.alignment, progress.realignments = self.aligned_by(learner.as_run()), due
             examples = self.examples(progress.alignment, self.clips, random)(self.recipe.mix)
         if self._decayed(progress) >= _CODE_AT and not progress.codings:
             self._code_means(progress, examples, random)
