@@ -55,6 +55,11 @@ enum vsr_endpoint vsr_utterance_endpoint(const struct vsr *vsr, int32_t time, in
     return stable ? VSR_END_UNLESS_PAUSED : VSR_GO_ON;
 }
 
+static int was_noise(const struct vsr_utterance *utterance, int32_t confidence)
+{
+    return utterance->silence_gap < UTTERANCE_CLEAR_EVIDENCE && confidence <= UTTERANCE_NOISE_LOGIT && !utterance->trimmed;
+}
+
 int vsr_utterance_conclude(struct vsr *vsr, const struct vsr_winner *winner)
 {
     const struct vsr_utterance *utterance = &vsr->utterance;
@@ -64,6 +69,8 @@ int vsr_utterance_conclude(struct vsr *vsr, const struct vsr_winner *winner)
         return 0;
     result->confidence = winner->finished ? vsr_confidence(vsr, winner) : VSR_NO_CONFIDENCE;
     result->accepted = result->confidence >= vsr->settings.least_confidence;
+    if (!result->accepted && vsr->phrase_confidence.image && was_noise(utterance, result->confidence))
+        return 0;
     result->start_frame = most(utterance->onset, 0);
     result->end_frame = most(utterance->end, 0);
     return 1;

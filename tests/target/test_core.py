@@ -140,6 +140,23 @@ def test_they_agree_on_a_decoy(talk, text, action, accepted):
     assert (first.text, first.accepted, first.confidence > 0) == ("call the office", accepted, accepted)
 
 
+def test_a_faint_and_doubtful_sound_gives_no_result_in_either_unless_nothing_is_rejected(talk):
+    """The grunts are scraps of talk, played backwards."""
+    pieces = talk[:80_000].reshape(-1, 1000)[:, ::-1]
+    grunts = pieces[np.abs(pieces).mean(axis=1) > 1000][:20] * np.hanning(1000)
+    sound = np.concatenate([np.pad(grunts, [(0, 0), (4000, 4000)]).ravel(), talk[:16000]])
+    sound = (sound + np.random.default_rng(0).normal(0, 100, len(sound))).astype(np.int16)
+
+    def heard(settings):
+        recognizer = shadowed(compile_lexicon(WORDS), "standard", settings)
+        return {(one.start, one.text, one.confidence) for one in recognizer.feed(sound) + recognizer.finish()}
+
+    kept, every = heard(Settings()), heard(Settings(reject=False))
+    assert kept < every
+    assert all(confidence < 0.3 for *_, confidence in every - kept)
+    assert max(kept)[1] == "call the office"
+
+
 def test_a_recording_trimmed_into_its_word_has_a_result_in_both(speak):
     digits = ["one", "two", "three", "four", "five", "eight", "nine"]
     recognizer = shadowed(compile_lexicon(digits), "classic", Settings())

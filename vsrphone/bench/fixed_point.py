@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--model", default=DEFAULT_MODEL)
     options = parser.parse_args(arguments)
     model = load_model(options.model)
-    decoder = ListDecoder(compile_lexicon(read_vocabulary(options.vocab)), model, Settings())
+    decoder = ListDecoder(compile_lexicon(read_vocabulary(options.vocab)), model, Settings(reject=False))
     front_end = FrontEnd(model.typical_shape, model.vad, model.projection, model.delay_frames)
     clips = read_manifests(options.manifests)
     errors = {"fixed_point": 0, "floating_point": 0}

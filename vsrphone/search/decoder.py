@@ -18,7 +18,7 @@ from vsrphone.result import Hypothesis, Result
 from vsrphone.search.confidence import Judge, Winner
 from vsrphone.search.frames import Stages
 from vsrphone.search.phone_loop import fresh_loop
-from vsrphone.search.utterance import LONGEST_SECONDS, TRIMMED_ROWS, Utterance, waits_of
+from vsrphone.search.utterance import LONGEST_SECONDS, TRIMMED_ROWS, Utterance, waits_of, was_noise
 from vsrphone.search.viterbi import Active, Parameters, pointer_bits
 from vsrphone.search.word_times import Recording
 from vsrphone.settings import Settings
@@ -101,9 +101,11 @@ class Decoder(ABC):
         self.utterance.trimmed = rows <= TRIMMED_ROWS
 
     def conclude(self) -> Result | None:
-        """End the open utterance. There is no result if it held no speech."""
+        """End the open utterance. There is no result if it held no speech, or only a noise."""
         result = self._result() if self.has_speech else None
         self.abandon()
+        if result and not result.accepted and self.model.phrase_confidence:  # models of version 1 keep every result
+            return None if was_noise(self.utterance, result.confidence) else result
         return result
 
     def abandon(self) -> None:

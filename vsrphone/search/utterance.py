@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
+from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.kernels import kernel
 from vsrphone.records import Flag, Int64, Record
@@ -27,6 +28,9 @@ _ONSET_FRAMES = 4
 _STRETCH_ALLOWANCE = 4  # for each frame
 _LOOP_EVIDENCE = 160
 _ENTRY_EVIDENCE = 96
+# Half of the noises that pass for speech stay below both of these, and about one right result in a hundred.
+_CLEAR_EVIDENCE = 320
+_NOISE_LOGIT = -14
 _WELL_BEGUN_GAP = 1  # for each frame of speech; talk that only strayed into a phrase is not waited for
 
 
@@ -128,3 +132,8 @@ def was_speech(utterance: Utterance, score: int) -> bool:
     """Whether anything was said, so that a result is due. `score` is the best entry's, behind the search's best."""
     by_loop = utterance.silence_gap
     return by_loop >= _LOOP_EVIDENCE or by_loop - utterance.gap - score >= _ENTRY_EVIDENCE or utterance.trimmed
+
+
+def was_noise(utterance: Utterance, confidence: float) -> bool:
+    """Whether a rejected result is so faint and so doubtful that a cough or a knock will have caused it."""
+    return utterance.silence_gap < _CLEAR_EVIDENCE and confidence <= probability(_NOISE_LOGIT) and not utterance.trimmed

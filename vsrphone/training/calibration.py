@@ -97,7 +97,7 @@ def _outcome(decoder: Decoder, trial: Trial, result: Result) -> Outcome:
 def outcomes(model: Model, groups: Iterator[Group]) -> Iterator[Outcome]:
     front_end = FrontEnd(model.typical_shape, model.vad, model.projection, model.delay_frames)
     for lexicon, trials in groups:
-        decoder = decoder_for(lexicon, model, Settings(nbest=1))
+        decoder = decoder_for(lexicon, model, Settings(nbest=1, reject=False))
         for trial in trials:
             results = decode_features(front_end, decoder, trial.example.features)
             yield from (_outcome(decoder, trial, result) for result in results if result.confidence)
