@@ -168,7 +168,7 @@ class Trainer(Material):
             yield replace(model, **{name: getattr(recipe, name) for name in FOR_THE_SEARCH})
 
     def calibrated(self, model: Model, alignment: Alignment) -> Model:
-        random, count = np.random.default_rng(self._seed), self.sample_frames(1_000_000) // 70
+        random, count = np.random.default_rng(self._seed), self.sample_frames(3_000_000) // 70
         examples = self.examples(alignment, self.held_out, random)
         found = calibration.trial_outcomes(model, self.sources.pronouncer, examples, count, random)
         return calibration.fitted(model, found, random)
