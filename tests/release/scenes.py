@@ -70,8 +70,8 @@ def outputs(scene):
         search = frame.scored_units, frame.active_states, len(frame.active_stems), frame.best_stem
         counts.append((*search, frame.stem_scores.sum(), sum(hypothesis.score for hypothesis in frame.nbest)))
 
-    # The release waited no longer for any sentence, and paced no list.
-    settings = Settings(unfinished_ms=Settings.pause_ms, pacing=False, **settings)
+    # The release's defaults: it waited 240 ms for a result, no longer for any sentence, and paced no list.
+    settings = Settings(stable_ms=240, unfinished_ms=Settings.pause_ms, pacing=False, **settings)
     recognizer = Recognizer(VOCABULARIES[vocabulary](), MODELS[model], settings, observer=count)
     results = [
         {

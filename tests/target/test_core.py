@@ -113,12 +113,7 @@ def test_they_agree_on_the_phones_many_wordings(talk, model):
     assert results[0].action == "call(contact=The Office)"
 
 
-CROWDED_OUT = pytest.mark.xfail(
-    strict=True, reason='the active list is full as the stream begins, and large hears "can I" in the hiss'
-)
-
-
-@pytest.mark.parametrize("model", ["standard", pytest.param("large", marks=CROWDED_OUT)])
+@pytest.mark.parametrize("model", ["standard", "large"])
 def test_the_phones_many_wordings_fit_the_active_list(talk, model):
     recognizer = Recognizer(compile_screen(default_vocabulary(), "home"), model)
     first, *_ = recognizer.feed(talk[:16000]) + recognizer.finish()
