@@ -90,7 +90,7 @@ def _outcome(decoder: Decoder, trial: Trial, result: Result) -> Outcome:
     utterance, right = Utterance.array(1), trial.is_right(result)
     utterance[0] = decoder.utterance
     phrases = _phrases_right(decoder.phrase_texts(), trial.example) if isinstance(decoder, GrammarDecoder) else [right]
-    entries, overhears = len(decoder.lexicon.entries), decoder.judge.overhears
+    entries, overhears = len(decoder.lexicon.entries), decoder.judge.overhears or trial.at_rest
     return Outcome(utterance[0], entries, overhears, decoder.winner, phrases, right)
 
 

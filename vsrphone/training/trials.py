@@ -24,6 +24,8 @@ _MISSING_VALUE = 0.03  # of a grammar's sentences: a slot lacks what was said
 _MISSING_WORDING = 0.06  # other words were said around the slots
 _MISSING_CARRIER = 0.15, 0.6  # of the strings, such as digits without "dial": when a design is spoken to, and at rest
 _TALK_TO_A_DESIGN = 0.1, 2  # utterances for each command: when it is spoken to, and at rest
+_TALK_TO_A_GRAMMAR = 0.2, _TALK_TO_A_DESIGN[1]
+_GRAMMARS_AT_REST = 0.3  # without them, whatever is long would be talk to a design at rest
 _MISSING_WORD = 0.1  # of a loop's strings
 
 
@@ -41,6 +43,7 @@ ALONE, IN_COMPANY = Strays((0.08, 0.05), 0.06), Strays((0.32, 0.12), 0.2)
 class Trial(NamedTuple):
     example: Example
     is_right: Callable[[Result], bool]
+    at_rest: bool = False  # it counts as heard by a design at rest, which a JSGF grammar cannot say of itself
 
 
 Group = tuple[Lexicon, list[Trial]]
@@ -208,5 +211,8 @@ class Designer:
         while sentences:
             count = min(math.ceil(6 * self._random.random() ** 2), len(sentences))
             made = [self._sentence_rules(f"r{place}", sentences.pop()) for place in range(count)]
-            strays = [Trial(next(talk), lambda _: False) for _ in range(self._random.binomial(count, 0.2))]
-            yield self._grammar([rule for rules, _ in made for rule in rules]), [trial for _, trial in made] + strays
+            at_rest = bool(self._random.random() < _GRAMMARS_AT_REST)
+            strays = self._random.poisson(_TALK_TO_A_GRAMMAR[at_rest] * count)
+            trials = [trial for _, trial in made] + [Trial(next(talk), lambda _: False) for _ in range(strays)]
+            grammar = self._grammar([rule for rules, _ in made for rule in rules])
+            yield grammar, [trial._replace(at_rest=at_rest) for trial in trials]
