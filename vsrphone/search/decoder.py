@@ -104,9 +104,9 @@ class Decoder(ABC):
         """End the open utterance. There is no result if it held no speech, or only a noise."""
         result = self._result() if self.has_speech else None
         self.abandon()
-        if result and not result.accepted and self.model.phrase_confidence:  # models of version 1 keep every result
-            return None if was_noise(self.utterance, result.confidence) else result
-        return result
+        if not result or result.accepted or not self.model.phrase_confidence:  # models of version 1 keep every result
+            return result
+        return None if was_noise(self.utterance, result.confidence) else result
 
     def abandon(self) -> None:
         self.utterance.is_open, self.stages.scoring.counters.age = False, 0

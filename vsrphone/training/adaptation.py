@@ -202,10 +202,9 @@ class Adapter:
         examples, families = self._examples(progress.alignments, random), _families(self._transplants)
         while (done := progress.step / self.total) < 1:
             if progress.realignments < sum(done >= share for share in _REALIGN_AT):
+                scorer = learner.as_run()
                 for place in range(len(self.languages)):
-                    progress.alignments[place] = self.materials[place].aligned_by(
-                        progress.heads[place].of(learner.as_run())
-                    )
+                    progress.alignments[place] = self.materials[place].aligned_by(progress.heads[place].of(scorer))
                 progress.realignments, examples = progress.realignments + 1, self._examples(progress.alignments, random)
             learner.rounding, rate = done >= _ROUND_AT, self.recipe.rate * (1 - done)
             if done >= _CODE_AT and not progress.coded:
