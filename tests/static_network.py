@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from vsrphone.frontend.stream import PROJECTED, Rows
-from vsrphone.lexicon.pronouncer import PAUSE
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.settings import NO_PRUNING
 
 UNPRUNED = {"beam": NO_PRUNING, "max_active": 20_000, "stable_ms": 3000, "pause_ms": 5000}

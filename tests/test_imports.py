@@ -7,8 +7,9 @@ import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "vsrphone"
 ORDER = """
-    errors languages paths storage kernel_cache kernel_linking kernels integers records text container settings audio
-    frontend acoustic lexicon grammar formats result search recognizer compile_ahead __init__ live simulator target
+    errors limits paths storage jit text container settings audio
+    frontend acoustic language design compiler dictation formats result search recognizer
+    compile_ahead __init__ live simulator target
     profiling evaluation trace phone gui training cli bench __main__
 """.split()  # noqa: SIM905
 CONFINED = {

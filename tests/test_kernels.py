@@ -5,7 +5,8 @@ import time
 
 import pytest
 
-from vsrphone import kernel_cache, kernels
+from vsrphone.jit import cache as kernel_cache
+from vsrphone.jit import kernels
 
 
 def double(number):

@@ -6,9 +6,9 @@ import numpy as np
 
 from tests.devices import wait_until
 from vsrphone.audio.files import read_audio
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.design.entry import Entry
 from vsrphone.paths import RESOURCES
 from vsrphone.recognizer import Recognizer
 from vsrphone.trace.recorder import Recorder

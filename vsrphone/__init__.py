@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vsrphone.acoustic.model import load_model
+    from vsrphone.compiler.phrases import compile_phrases
+    from vsrphone.compiler.phrases import compile_vocabulary as compile_lexicon
+    from vsrphone.compiler.tables import read_grammar
+    from vsrphone.design.entry import Entry
+    from vsrphone.dictation.lexicon import load_dictation
     from vsrphone.errors import AudioError, FormatError, VocabularyError, VsrError
     from vsrphone.formats.reader import read_vocabulary
-    from vsrphone.grammar.compiler import read_grammar
-    from vsrphone.grammar.dictation import load_dictation
-    from vsrphone.grammar.phrases import compile_phrases
-    from vsrphone.grammar.phrases import compile_vocabulary as compile_lexicon
-    from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-    from vsrphone.lexicon.pronouncer import Pronouncer
-    from vsrphone.lexicon.vocabulary import Entry
+    from vsrphone.language.pronouncer import Pronouncer
+    from vsrphone.language.pronouncers import pronouncer_for
     from vsrphone.recognizer import Recognizer
     from vsrphone.result import Hypothesis, Result
     from vsrphone.settings import Settings
@@ -45,13 +45,13 @@ __all__ = [
 _MODULES = {
     "acoustic.model": ["load_model"],
     "errors": ["AudioError", "FormatError", "VocabularyError", "VsrError"],
-    "grammar.compiler": ["read_grammar"],
-    "grammar.dictation": ["load_dictation"],
-    "grammar.phrases": ["compile_phrases", "compile_lexicon"],
+    "compiler.tables": ["read_grammar"],
+    "dictation.lexicon": ["load_dictation"],
+    "compiler.phrases": ["compile_phrases", "compile_lexicon"],
     "formats.reader": ["read_vocabulary"],
-    "lexicon.languages.pronouncer": ["pronouncer_for"],
-    "lexicon.pronouncer": ["Pronouncer"],
-    "lexicon.vocabulary": ["Entry"],
+    "language.pronouncers": ["pronouncer_for"],
+    "language.pronouncer": ["Pronouncer"],
+    "design.entry": ["Entry"],
     "recognizer": ["Recognizer"],
     "result": ["Hypothesis", "Result"],
     "settings": ["Settings"],

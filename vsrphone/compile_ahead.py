@@ -1,6 +1,6 @@
 """A first start on two cores: another process compiles a search into the cache, while this one compiles the rest.
 
-Whoever needs a kernel that is being compiled waits for it (`kernel_cache.py`), so callers need do nothing more.
+Whoever needs a kernel that is being compiled waits for it (`jit/cache.py`), so callers need do nothing more.
 """
 
 import atexit
@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from vsrphone.kernel_cache import is_cached, is_writable
+from vsrphone.jit.cache import is_cached, is_writable
 
 LIST, GRAMMAR, DICTATION = "list", "grammar", "dictation"
 # The kernel that takes longest to compile in each search.
@@ -42,11 +42,11 @@ def _compile(search: str) -> None:
     import numpy as np
 
     from vsrphone.acoustic.model import load_model
+    from vsrphone.compiler.lexicon import compile_lexicon
+    from vsrphone.compiler.tables import parse_grammar
+    from vsrphone.dictation.lexicon import load_dictation
     from vsrphone.frontend.projection import DIMENSIONS
     from vsrphone.frontend.stream import PROJECTED, Rows
-    from vsrphone.grammar.compiler import parse_grammar
-    from vsrphone.grammar.dictation import load_dictation
-    from vsrphone.lexicon.compiler import compile_lexicon
     from vsrphone.recognizer import decoder_for
     from vsrphone.settings import Settings
 

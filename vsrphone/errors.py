@@ -1,5 +1,7 @@
 """Every error that bad input can cause. A message is one line that names the source and the cause."""
 
+from dataclasses import dataclass
+
 
 class VsrError(Exception):
     """The root of all errors that vsrphone raises on purpose."""
@@ -19,3 +21,12 @@ class FormatError(VsrError):
 
 class TargetError(VsrError):
     """The firmware cannot be built, cannot hold this task, or has faulted."""
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """Something that could not be used, and why. `line` counts from 1, and is None if it came from no file."""
+
+    line: int | None
+    text: str
+    reason: str

@@ -9,18 +9,19 @@ import numpy as np
 
 from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
 from vsrphone.audio.convert import Converter
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.phrases import compile_vocabulary
+from vsrphone.design.design import Design
+from vsrphone.design.entry import Entry
+from vsrphone.dictation.lexicon import Dictation
 from vsrphone.frontend.gate import GATE_DELAY_FRAMES, probability
 from vsrphone.frontend.spectrum import SAMPLE_RATE, SHIFT_SAMPLES
 from vsrphone.frontend.stream import DROPPED, FrontEnd, Rows
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.grammar.phrases import compile_vocabulary
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.languages.models import model_for
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
-from vsrphone.lexicon.phones import language_of
-from vsrphone.lexicon.vocabulary import Entry, Vocabulary
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.models import model_for
+from vsrphone.language.phones import language_of
+from vsrphone.language.pronouncers import pronouncer_with
 from vsrphone.result import Frame, Result
 from vsrphone.search.decoder import IDLE_VIEW, Decoder
 from vsrphone.search.dictation_decoder import DictationDecoder
@@ -28,7 +29,7 @@ from vsrphone.search.grammar_decoder import GrammarDecoder
 from vsrphone.search.list_decoder import ListDecoder
 from vsrphone.settings import Settings
 
-Words = Lexicon | Vocabulary | Iterable[str | Entry]
+Words = Lexicon | Design | Iterable[str | Entry]
 
 _BLOCK_SAMPLES = 512 * SHIFT_SAMPLES
 
@@ -53,7 +54,7 @@ def _foreign_language(vocabulary: Words) -> str | None:
     if isinstance(vocabulary, Lexicon):
         language = language_of(vocabulary.phones)
     else:
-        language = vocabulary.plan.language if isinstance(vocabulary, Vocabulary) else None
+        language = vocabulary.plan.language if isinstance(vocabulary, Design) else None
     return None if language == ENGLISH else language
 
 

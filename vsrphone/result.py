@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from vsrphone.grammar.values import filled_action
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.design.entry import Entry
+from vsrphone.design.values import filled_action
 from vsrphone.settings import Settings
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from vsrphone.lexicon.compiler import Lexicon
+    from vsrphone.compiler.lexicon import Lexicon
 
 
 class Hypothesis(NamedTuple):

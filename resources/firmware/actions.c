@@ -1,4 +1,4 @@
-/* A result's action and slots. Mirrors vsrphone/grammar/reading.py and values.py; target/actions.py writes the tables. */
+/* A result's action and slots. Mirrors vsrphone/compiler/reading.py and values.py; target/actions.py writes the tables. */
 #include "core.h"
 
 struct piece {
@@ -101,30 +101,55 @@ static void put_time(struct writer *writer, uint32_t minutes)
     put_two_digits(writer, minutes - 60 * hours);
 }
 
-/* Words are joined with spaces, digits run together, and minutes add up to a time of day. */
+static void put_number(struct writer *writer, uint32_t number)
+{
+    static const uint32_t powers[] = {1000000000, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1};
+    if (number >> 31) {
+        put(writer, '-');
+        number = 0 - number;
+    }
+    for (uint32_t place = 0, rest = number; place < sizeof powers / sizeof *powers; place++) {
+        char digit = '0';
+        for (; rest >= powers[place]; rest -= powers[place])
+            digit++;
+        if (number >= powers[place] || powers[place] == 1)
+            put(writer, digit);
+    }
+}
+
+static void put_sum(struct writer *writer, uint32_t kind, uint32_t sum)
+{
+    if (kind == VALUES_MINUTES)
+        put_time(writer, sum);
+    else if (kind == VALUES_NUMBER)
+        put_number(writer, sum);
+}
+
+/* Words are joined with spaces, digits run together, and the others add up to a time of day or a number. */
 static void put_value(struct writer *writer, struct walk *walk, const char *slot)
 {
-    uint32_t last = ACTIONS_END, minutes = 0;
+    uint32_t last = ACTIONS_END, sum = 0;
     begin(walk);
     for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
         uint32_t kind = kind_of(piece);
-        if (kind > ACTIONS_MINUTES || text_at(walk, piece->name) != slot)
+        if (kind >= ACTIONS_COMMAND || text_at(walk, piece->name) != slot)
             continue;
-        if (last == ACTIONS_MINUTES && kind != last)
-            put_time(writer, minutes);
-        if (last != ACTIONS_END && (kind != last || kind == ACTIONS_WORDS))
+        if (kind != last) {
+            put_sum(writer, last, sum);
+            sum = 0;
+        }
+        if (last != ACTIONS_END && (kind != last || kind == VALUES_WORDS))
             put(writer, ' ');
-        if (kind == ACTIONS_MINUTES) {
-            minutes = piece->value + (kind == last ? minutes : 0);
-            minutes -= minutes >= ACTIONS_DAY_MINUTES ? ACTIONS_DAY_MINUTES : 0;
+        if (kind >= VALUES_MINUTES) {
+            sum += piece->value;
+            sum -= kind == VALUES_MINUTES && sum >= VALUES_DAY_MINUTES ? VALUES_DAY_MINUTES : 0;
         } else {
             for (const char *text = value_of(walk, piece); *text; text++)
                 put(writer, *text);
         }
         last = kind;
     }
-    if (last == ACTIONS_MINUTES)
-        put_time(writer, minutes);
+    put_sum(writer, last, sum);
     put(writer, 0);
 }
 
@@ -167,7 +192,7 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
         if (kind_of(piece) == ACTIONS_COMMAND) {
             meaning->action = name;
             meaning->leads_to = text_at(&walk, piece->value);
-        } else if (kind_of(piece) <= ACTIONS_MINUTES && !slot_named(meaning, name)) {
+        } else if (kind_of(piece) < ACTIONS_COMMAND && !slot_named(meaning, name)) {
             if (meaning->slot_count == VSR_MAX_SLOTS)
                 writer.whole = 0;
             else

@@ -68,19 +68,19 @@
 #define MODEL_SILENCE 0
 #define MODEL_USUAL_PHRASE_PENALTY 24
 
-/* vsrphone/lexicon/tree.py */
+/* vsrphone/compiler/tree.py */
 #define TREE_LINK_BITS 24
 #define TREE_LINK_MASK 16777215
 #define TREE_PAUSE 255
 
-/* vsrphone/lexicon/meanings.py */
-#define MEANINGS_BY_ACTION 1
-#define MEANINGS_MASK 65534
-#define MEANINGS_MATTERS 1
-#define MEANINGS_OPENINGS_SHIFT 2
-#define MEANINGS_OVERHEARS 2
-#define MEANINGS_REJECTED 65535
-#define MEANINGS_SETTLED 1
+/* vsrphone/design/hashes.py */
+#define HASHES_BY_ACTION 1
+#define HASHES_MASK 65534
+#define HASHES_MATTERS 1
+#define HASHES_OPENINGS_SHIFT 2
+#define HASHES_OVERHEARS 2
+#define HASHES_REJECTED 65535
+#define HASHES_SETTLED 1
 
 /* vsrphone/search/viterbi.py */
 #define VITERBI_DEAD_SCORE 25000
@@ -145,11 +145,14 @@
 
 /* vsrphone/target/actions.py */
 #define ACTIONS_AS_SAID 4294967295
-#define ACTIONS_COMMAND 3
-#define ACTIONS_DAY_MINUTES 1440
-#define ACTIONS_END 5
+#define ACTIONS_COMMAND 4
+#define ACTIONS_END 6
 #define ACTIONS_KIND_SHIFT 24
-#define ACTIONS_MINUTES 2
 #define ACTIONS_NO_RUNS 2147483648
-#define ACTIONS_QUESTION 4
-#define ACTIONS_WORDS 0
+#define ACTIONS_QUESTION 5
+
+/* vsrphone/design/values.py */
+#define VALUES_DAY_MINUTES 1440
+#define VALUES_MINUTES 2
+#define VALUES_NUMBER 3
+#define VALUES_WORDS 0

@@ -60,7 +60,7 @@ static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
 }
 
 /* grammar_backtrace.c */
-uint32_t vsr_phrase_meaning(const struct vsr *vsr, uint32_t arc, uint32_t leaf); /* with MEANINGS_MATTERS if it does */
+uint32_t vsr_phrase_meaning(const struct vsr *vsr, uint32_t arc, uint32_t leaf); /* with HASHES_MATTERS if it does */
 uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf);
 void vsr_free_unreached(struct vsr *vsr, uint32_t slot_count);
 void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, uint32_t phone);

@@ -79,7 +79,7 @@ static inline int is_paused(const struct vsr *vsr, const struct slot *slot)
     uint32_t phone = tree_of(vsr).phones[slot->node];
     if (phone != VSR_SILENCE || !slot->stem || !goes_on(vsr, slot->arc))
         return phone == TREE_PAUSE;
-    return !(end_meaning_of(vsr, slot->arc) & MEANINGS_SETTLED);
+    return !(end_meaning_of(vsr, slot->arc) & HASHES_SETTLED);
 }
 
 static void place(struct vsr *vsr, struct vsr_arena *arena)

@@ -58,7 +58,7 @@ struct vsr_model {
     int32_t phrase_penalty;
 };
 
-/* vsrphone/lexicon/tree.py describes the tree. */
+/* vsrphone/compiler/tree.py describes the tree. */
 struct vsr_lexicon {
     struct vsr_header header;
     uint32_t entry_count, node_count;
@@ -78,7 +78,7 @@ struct vsr_word_list {
     struct vsr_actions actions;
 };
 
-/* vsrphone/grammar/compiled.py describes the tables, and meanings.py the hashes. */
+/* vsrphone/compiler/grammar.py describes the tables, and meanings.py the hashes. */
 struct vsr_grammar {
     struct vsr_lexicon lists;
     uint32_t state_count;

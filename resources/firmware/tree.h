@@ -1,4 +1,4 @@
-/* Ways through the stem tree. Mirrors vsrphone/lexicon/tree.py and vsrphone/search/stems.py. */
+/* Ways through the stem tree. Mirrors vsrphone/compiler/tree.py and vsrphone/search/stems.py. */
 #ifndef VSR_TREE_H
 #define VSR_TREE_H
 

@@ -7,8 +7,8 @@ import pytest
 from vsrphone import Entry, FormatError, Recognizer
 from vsrphone.audio.files import read_audio
 from vsrphone.audio.manifest import read_manifest
-from vsrphone.lexicon.document import write_document
-from vsrphone.lexicon.vocabulary import Plan
+from vsrphone.design.design import Plan
+from vsrphone.design.document import write_document
 from vsrphone.paths import MODELS, RESOURCES
 
 GERMAN = RESOURCES / "clips" / "de" / "musik-abspielen.flac"

@@ -15,7 +15,7 @@ from vsrphone.evaluation.signals import speech_span
 from vsrphone.evaluation.take_store import TakeStore
 from vsrphone.evaluation.takes import is_synthetic, read_takes, write_manifest
 from vsrphone.evaluation.voices import Voice, is_installed, voices_of
-from vsrphone.languages import NAMES
+from vsrphone.language.codes import NAMES
 
 SOUND = (np.arange(800) % 100).astype(np.int16)
 

@@ -7,13 +7,13 @@ from types import SimpleNamespace
 import pytest
 
 from vsrphone.audio.manifest import Clip, read_manifest
+from vsrphone.design.entry import Entry
 from vsrphone.evaluation.answers import Answer
 from vsrphone.evaluation.conditions import QUIET, load_condition
 from vsrphone.evaluation.report import write_report
 from vsrphone.evaluation.runs import Outcome, Run, Scene, hear_all
 from vsrphone.evaluation.scoring import Trial
 from vsrphone.evaluation.verdicts import MOST_MATRIX_ROWS, Findings, sweep
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.paths import RESOURCES
 from vsrphone.recognizer import Recognizer
 from vsrphone.result import Result

@@ -88,7 +88,7 @@ EXPECTED = [
 
 
 def contacts(vocabulary):
-    assert {entry.action for entry in vocabulary.entries} == {"contact"}
+    assert {entry.role for entry in vocabulary.entries} == {"contact"}
     return [(e.text, list(zip(e.numbers, e.labels or [""] * len(e.numbers), strict=True))) for e in vocabulary.entries]
 
 

@@ -4,14 +4,13 @@ import pytest
 
 from vsrphone import Entry, VocabularyError, compile_lexicon, read_grammar, read_vocabulary
 from vsrphone.cli import main
+from vsrphone.compiler.samples import samples
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Role
 from vsrphone.formats.jsgf_export import format_jsgf
 from vsrphone.formats.reader import parse_vocabulary
-from vsrphone.grammar.samples import samples
-from vsrphone.grammar.slots import Scope
-from vsrphone.lexicon.patterns import is_definition
-from vsrphone.lexicon.vocabulary import FRAME_ACTIONS
 from vsrphone.phone.defaults import example_designs
-from vsrphone.phone.screens import plan_of
+from vsrphone.phone.plans import plan_of
 
 COFFEE = example_designs()[0]
 RHINO = """\
@@ -63,7 +62,7 @@ def test_a_list_of_patterns_needs_no_header(tmp_path, name):
 def test_exported_jsgf_accepts_the_designs_sentences(tmp_path):
     entries, grammar = read_vocabulary(COFFEE).entries, read_grammar(export(COFFEE, tmp_path / "a.gram"))
     for entry in entries:
-        if not is_definition(entry) and entry.action not in FRAME_ACTIONS:
+        if entry.role is Role.COMMAND:
             assert {grammar.read(each.text).rule for each in samples(entry, Scope(entries), 8)} == {entry.action}
     assert grammar.read("rinse please") and not grammar.read("please")
 

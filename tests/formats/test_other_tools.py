@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.formats import workbook
 from vsrphone.formats.csv_export import write_csv
 from vsrphone.formats.reader import parse_vocabulary, read_vocabulary
-from vsrphone.lexicon.vocabulary import Entry
 
 BOTH = ["volume up", "play music"]
 LISTS = [

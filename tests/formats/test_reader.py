@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vsrphone.design.document import format_document, parse_document
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.csv_export import write_csv
 from vsrphone.formats.reader import parse_vocabulary, read_vocabulary
-from vsrphone.lexicon.document import format_document, parse_document
-from vsrphone.lexicon.vocabulary import MAX_ENTRIES, Entry
+from vsrphone.limits import MAX_ENTRIES
 from vsrphone.phone.defaults import default_vocabulary
 
 TABLE = 'Phrase,Pronunciations,Action,Screen\n"Well, hello",,open:music,home\ncafé,K AE F EY; K AH F EY,,\n'
@@ -63,7 +64,7 @@ def test_bad_rows_are_listed_and_the_rest_load():
         ("yes;no;stop\n", "line 1 has several cells, but no header"),
         ('phrase,action\nyes,\n"no,\nstop,\n', "line 3: a quotation mark"),
         ("#JSGF V1.0;\n", "no public rule"),
-        ('{"format": "vsrphone vocabulary", "version": 3}', "needs a newer vsrphone"),
+        ('{"format": "vsrphone vocabulary", "version": 4}', "needs a newer vsrphone"),
         ('{"format": "vsrphone vocabulary", "version": 1, "entries": [\n{"text": "a"},', "cut off at line 2"),
         ('{"format": "vsrphone vocabulary", "version": 1, "entries": [{"text": 1}]}', "entry 1"),
         ('{"a":' * 100_000, "too deep"),

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.gui.editor.cells import Column, cell_text, labelled_numbers, with_cell_text
 from vsrphone.gui.editor.merging import import_entries, replace_entry
-from vsrphone.lexicon.vocabulary import Entry
 
 
 def contact(numbers, name="The Office", screen="contacts"):

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QInputDialog
 from tests.gui.driver import wait
 from tests.gui.editing import CONTROL, column, edit, report, select
 from tests.gui.test_stored_files import RELEASE
+from vsrphone.design.design import PRODUCT, Plan
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.opening import untitled_designs
 from vsrphone.gui.panels.sleep import sleep_notes
-from vsrphone.lexicon.vocabulary import PRODUCT, Plan
 from vsrphone.phone.defaults import example_designs
 
 BREW = "brew [a] <drink? Which drink?>"

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from tests.gui.driver import wait
 from tests.gui.editing import CONTROL, add, column, edit, report, saved, select
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.design import store
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.pronunciation import PronunciationDialog
-from vsrphone.lexicon import store
-from vsrphone.lexicon.compiler import compile_lexicon
 
 
 def test_a_typed_phrase_is_recognised_given_an_action_and_kept(app, open_window):

@@ -4,11 +4,12 @@ import pytest
 
 from tests.gui.driver import wait
 from tests.gui.editing import add, column, saved, select
+from vsrphone.design.design import PRODUCT, Plan
+from vsrphone.design.document import write_document
+from vsrphone.design.entry import Entry
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.tour import STEPS, spoken_steps
-from vsrphone.languages import NAMES
-from vsrphone.lexicon.document import write_document
-from vsrphone.lexicon.vocabulary import PRODUCT, Entry, Plan
+from vsrphone.language.codes import NAMES
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.phone import Phone
 

@@ -16,11 +16,11 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from tests.gui.driver import wait
 from tests.traces import WORDS
 from vsrphone.acoustic.model import load_model
+from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.gui.panels.branches import is_leaf, leaf_text
 from vsrphone.gui.panels.drawing import size_text
 from vsrphone.gui.panels.memory import abridged
 from vsrphone.gui.panels.timeline import Mode
-from vsrphone.lexicon.compiler import compile_lexicon
 from vsrphone.settings import Settings
 from vsrphone.simulator.cores import STAGES
 from vsrphone.target.accounts import flash_bytes

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from tests.gui.editing import add, column, saved
+from vsrphone.design.entry import Entry
+from vsrphone.design.store import VocabularyStore
 from vsrphone.gui.editor.copies import find_copies, new_copy_path
 from vsrphone.gui.preferences import load_preferences
 from vsrphone.gui.theme import theme
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import Entry
 
 RELEASE = Path(__file__).parent.parent / "data" / "9cad8fa" / "config"
 

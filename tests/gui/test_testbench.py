@@ -13,15 +13,16 @@ from PySide6.QtWidgets import QMessageBox
 from tests.gui.driver import wait
 from vsrphone.acoustic.model import load_model
 from vsrphone.cli import main
+from vsrphone.design.design import PRODUCT, Plan
+from vsrphone.design.entry import Entry
 from vsrphone.evaluation.runs import Run, scenes_for
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.ranking import rank
 from vsrphone.gui.panels.timeline import Mode
 from vsrphone.gui.testbench import design
 from vsrphone.gui.testbench.prompter import Prompter
-from vsrphone.languages import NAMES
-from vsrphone.lexicon.languages.models import model_for
-from vsrphone.lexicon.vocabulary import PRODUCT, Entry, Plan
+from vsrphone.language.codes import NAMES
+from vsrphone.language.models import model_for
 from vsrphone.phone.defaults import default_vocabulary, example_designs
 from vsrphone.settings import Settings
 

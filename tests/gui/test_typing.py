@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QLineEdit
 
 from tests.gui.driver import wait
 from tests.gui.editing import add, begin_typing, column, edit, finish_typing, saved, saved_entries
+from vsrphone.design.entry import Entry
+from vsrphone.design.store import VocabularyStore
 from vsrphone.gui.editor.cells import Column
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import Entry
 
 BANANA, KIWI, LEMON, MANGO = (Entry(text) for text in ("banana", "kiwi", "lemon", "mango"))
 

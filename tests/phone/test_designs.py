@@ -11,10 +11,11 @@ import soundfile
 from tests.phone.test_phone import ENTRIES, hear, say
 from vsrphone import Entry, Recognizer, VocabularyError, read_vocabulary
 from vsrphone.cli import main
-from vsrphone.lexicon.document import parse_document
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import FRAME_ACTIONS, PRODUCT, WAKE, Plan
-from vsrphone.phone import screens
+from vsrphone.design import screens
+from vsrphone.design.design import PRODUCT, Plan
+from vsrphone.design.document import parse_document
+from vsrphone.design.entry import FRAMING, Role
+from vsrphone.design.store import VocabularyStore
 from vsrphone.phone.defaults import example_designs, with_shipped_wordings
 from vsrphone.phone.listening import compile_screen
 from vsrphone.phone.phone import AWAKE_SECONDS, Phone
@@ -63,7 +64,7 @@ def test_screens_are_renamed_and_deleted_in_one_step_each(tmp_path):
 
 
 def test_the_phone_sleeps_until_it_is_woken_and_then_for_a_few_seconds():
-    phone = Phone([*ENTRIES, Entry("hello phone", action=WAKE)])
+    phone = Phone([*ENTRIES, Entry("hello phone", role=Role.WAKE)])
     hear(phone, "volume up")
     assert phone.state.asleep and (phone.state.volume, phone.state.notice) == (5, "")
     say(phone, "hello phone", "volume up")
@@ -115,7 +116,7 @@ def test_signs_that_were_silent_in_the_release_stay_so(text):
     assert [each.text for each in compile_screen(replace(COFFEE, entries=(entry,))).entries] == [text]
 
 
-@pytest.mark.parametrize("action", FRAME_ACTIONS)
+@pytest.mark.parametrize("action", FRAMING)
 def test_a_released_entry_stays_a_command_though_its_action_is_now_built_in(action):
     rows = [{"text": "lights on", "action": action}, {"text": "lights off", "action": "off"}]
     entries = parse_document(

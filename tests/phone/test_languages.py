@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.design.design import Plan
+from vsrphone.design.document import format_document, parse_document
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.languages import NAMES
-from vsrphone.lexicon.document import format_document, parse_document
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.vocabulary import Entry, Plan
+from vsrphone.language.codes import NAMES
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.phone import actions
 from vsrphone.phone.defaults import default_vocabulary, open_store
 from vsrphone.phone.listening import listening_on

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.design.entry import Entry
 from vsrphone.phone.actions import action_names, is_known
 from vsrphone.phone.defaults import default_vocabulary, phone_phrases
 from vsrphone.phone.phone import Phone

@@ -6,7 +6,7 @@ import pytest
 
 from tests.devices import wait_until
 from vsrphone.acoustic.model import load_model
-from vsrphone.lexicon.compiler import compile_lexicon
+from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.profiling import counter
 from vsrphone.profiling.counter import Counter, CountingThread
 from vsrphone.recognizer import Recognizer

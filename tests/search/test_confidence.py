@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from vsrphone import Entry, Recognizer
-from vsrphone.grammar.compiler import parse_grammar
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.vocabulary import WAKE
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.tables import parse_grammar
+from vsrphone.design.entry import Role
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.listening import compile_screen, listening_on
 from vsrphone.phone.phone import Phone
@@ -118,7 +118,7 @@ def test_a_design_is_at_rest_on_its_first_screen_until_it_is_spoken_to():
 @pytest.mark.parametrize("screen", ["home", "keypad"])
 def test_a_design_with_a_wake_phrase_is_at_rest_while_it_sleeps(screen):
     design = default_vocabulary()
-    design = dataclasses.replace(design, entries=(Entry("smart mirror", action=WAKE), *design.entries))
+    design = dataclasses.replace(design, entries=(Entry("smart mirror", role=Role.WAKE), *design.entries))
     assert listening_on(design, screen).at_rest
     assert not listening_on(design, screen, addressed=True).at_rest
 

@@ -11,7 +11,7 @@ from tests.static_network import UNPRUNED, StaticNetwork, babble
 from vsrphone import Recognizer, Settings, VocabularyError, load_dictation, load_model
 from vsrphone.acoustic.emission import all_scores
 from vsrphone.acoustic.model import model_path
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.search import dictation_trees
 from vsrphone.search.dictation_decoder import DictationDecoder
 from vsrphone.search.dictation_search import PAUSE_PENALTY, WORD_PENALTY

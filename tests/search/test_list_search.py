@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vsrphone import Entry, compile_lexicon
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import phones_up_to
+from vsrphone.compiler.tree import phones_up_to
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.search import list_search, viterbi
 from vsrphone.search.list_decoder import best_entries
 from vsrphone.search.stems import choose_silent

@@ -3,9 +3,9 @@ import pytest
 import soxr
 
 from vsrphone.acoustic.model import load_model
+from vsrphone.compiler.confusion import units_of
 from vsrphone.errors import AudioError
-from vsrphone.lexicon.confusion import units_of
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.search.spoken_phones import EDIT_COST, follow_guide, pronunciations_heard
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from vsrphone import compile_lexicon, read_vocabulary
-from vsrphone.grammar.commands import questions_of
-from vsrphone.grammar.compiled import NO_END
-from vsrphone.grammar.compiler import parse_grammar
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.grammar.values import MISSING, filled_action
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.compiler.commands import questions_of
+from vsrphone.compiler.grammar import NO_END
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.tables import parse_grammar
+from vsrphone.design.entry import Entry
+from vsrphone.design.values import MISSING, filled_action
 from vsrphone.phone.defaults import default_vocabulary, example_designs
 from vsrphone.phone.listening import compile_screen
 from vsrphone.simulator.cores import CORTEX_M0PLUS

@@ -5,13 +5,13 @@ import pytest
 
 from vsrphone.acoustic.model import load_model
 from vsrphone.audio.convert import Converter
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.design.entry import Entry
 from vsrphone.errors import FormatError
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.listening import compile_screen
 from vsrphone.recognizer import Recognizer

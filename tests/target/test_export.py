@@ -11,11 +11,11 @@ from tests.traces import clip as shipped_clip
 from vsrphone.acoustic.model import load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.cli import main
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.design.entry import Entry
 from vsrphone.errors import TargetError
 from vsrphone.frontend.gate import probability
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.phone.defaults import phone_phrases
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings

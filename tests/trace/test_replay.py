@@ -5,10 +5,10 @@ import pytest
 
 from tests.traces import list_then_grammar, record
 from vsrphone.acoustic.model import load_model
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
 from vsrphone.errors import VsrError
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.profiling.verdict import Hardware
 from vsrphone.settings import Settings
 from vsrphone.trace.file import load_trace, save_trace

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from vsrphone.grammar.ngrams import follow
+from vsrphone.dictation.ngrams import follow
 from vsrphone.training.language_model import coded, word_numbers
 from vsrphone.training.ngram_tables import kneser_ney, mix, probabilities
 

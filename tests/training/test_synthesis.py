@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from vsrphone import Entry, Pronouncer, VsrError, pronouncer_for
-from vsrphone.lexicon.phones import VOWELS
+from vsrphone.language.phones import VOWELS
 from vsrphone.training.synthesis import PICO_VOICES, espeak_voice, pico_voices, synthesise
 from vsrphone.training.word_choice import common_words, even_syllables, unheard_words
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from vsrphone import Pronouncer, VocabularyError, load_model
-from vsrphone.lexicon.phones import IPA, PHONE_SETS
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.design.entry import Entry
+from vsrphone.language.phones import IPA, PHONE_SETS
 from vsrphone.training.ipa_dictionary import build_pronouncer, phones_for
 from vsrphone.training.transplant import nearest_english, transplant
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.training.examples import Example
 from vsrphone.training.trials import Designer
 

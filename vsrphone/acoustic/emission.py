@@ -16,9 +16,9 @@ import numpy as np
 
 from vsrphone.acoustic.clusters import Clusters, no_clusters
 from vsrphone.acoustic.gaussians import ATOM_SHIFT, DIMENSIONS, Sdchmm
-from vsrphone.integers import int16, int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.records import Int64, Record
+from vsrphone.jit.integers import int16, int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int64, Record
 
 SCORES_PER_NAT = 8
 MAX_SCORE = 4095

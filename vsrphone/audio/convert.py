@@ -12,7 +12,7 @@ import soxr
 
 from vsrphone.audio.formats import MAX_RATE, MIN_RATE
 from vsrphone.errors import AudioError
-from vsrphone.kernels import array_kernel, kernel
+from vsrphone.jit.kernels import array_kernel, kernel
 
 RATE = 8000
 _HALF_FILTER = 40  # output samples each side of the filter's centre

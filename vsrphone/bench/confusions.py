@@ -10,8 +10,8 @@ import time
 from typing import Any
 
 from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
+from vsrphone.compiler.confusion import WARNING_DISTANCE, confusable_pairs
 from vsrphone.evaluation.task import Task, load_task
-from vsrphone.lexicon.confusion import WARNING_DISTANCE, confusable_pairs
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings
 from vsrphone.text import read_text

@@ -14,8 +14,8 @@ import psutil
 
 from vsrphone.audio.manifest import read_manifest
 from vsrphone.bench.word_errors import Run, transcribe, warm_up
+from vsrphone.dictation.lexicon import Dictation, load_dictation
 from vsrphone.evaluation.scoring import Recording, load_recordings
-from vsrphone.grammar.dictation import Dictation, load_dictation
 from vsrphone.recognizer import Recognizer
 from vsrphone.search.dictation_decoder import DictationDecoder
 from vsrphone.settings import Settings

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import load_model
+from vsrphone.design.entry import Entry
 from vsrphone.evaluation.scoring import percent
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.phone import Phone
 from vsrphone.phone.state import PhoneState, Screen

@@ -11,12 +11,12 @@ import numpy as np
 from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.audio.manifest import load_clips, read_manifests
+from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.frontend import cepstra, spectrum
 from vsrphone.frontend.spectrum import BANDS, SHIFT_SAMPLES
 from vsrphone.frontend.stream import PRIMING_SAMPLES, FrontEnd
-from vsrphone.kernels import array_kernel
-from vsrphone.lexicon.compiler import compile_lexicon
+from vsrphone.jit.kernels import array_kernel
 from vsrphone.search.list_decoder import ListDecoder
 from vsrphone.settings import Settings
 from vsrphone.training.calibration import decode_features

@@ -19,12 +19,12 @@ from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.convert import to_float
 from vsrphone.audio.manifest import read_manifest
 from vsrphone.bench.word_errors import transcribe, warm_up
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.design.entry import Entry
 from vsrphone.evaluation.scoring import Recording, load_recordings
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import Lexicon, compile_lexicon
-from vsrphone.lexicon.pronouncer import default_pronouncer
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.recognizer import Recognizer
 from vsrphone.search.grammar_decoder import GrammarDecoder
 from vsrphone.search.list_decoder import ListDecoder

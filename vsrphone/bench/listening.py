@@ -13,9 +13,9 @@ from typing import Any
 from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.manifest import read_manifests
 from vsrphone.bench.accuracy import an_hour_of
+from vsrphone.design.entry import Entry, Role
 from vsrphone.evaluation.scoring import Recording, load_recordings, percent
 from vsrphone.frontend.spectrum import SAMPLE_RATE
-from vsrphone.lexicon.vocabulary import WAKE, Entry
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.listening import compile_screen
 from vsrphone.profiling.profile import Profile
@@ -30,7 +30,7 @@ _SUREST_SHOWN = 8
 def _recognizer(model: Model, screen: str, wake_phrase: str = "", awake: bool = False) -> Recognizer:
     design = default_vocabulary()
     if wake_phrase:
-        design = replace(design, entries=(Entry(wake_phrase, action=WAKE), *design.entries))
+        design = replace(design, entries=(Entry(wake_phrase, role=Role.WAKE), *design.entries))
     return Recognizer(compile_screen(design, screen, addressed=awake), model)
 
 
@@ -57,7 +57,7 @@ def misses(model: Model, phrase: str, takes: Sequence[Recording]) -> dict[str, A
     return {
         "clips": len(takes),
         "missed": percent([not own for own in actions]),
-        "taken_for_a_command": percent([any(action != WAKE for action in own) for own in actions]),
+        "taken_for_a_command": percent([any(action != Role.WAKE for action in own) for own in actions]),
     }
 
 

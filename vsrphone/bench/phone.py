@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from vsrphone.audio.manifest import read_manifests
+from vsrphone.design.entry import Entry
 from vsrphone.evaluation.scoring import Recording, load_recordings, percent
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.phone import Phone
 from vsrphone.recognizer import Recognizer

@@ -15,14 +15,14 @@ from typing import Any
 
 from vsrphone.acoustic.model import DEFAULT_MODEL, load_model
 from vsrphone.audio.manifest import read_manifests
+from vsrphone.compiler.confusion import rank_by_risk
+from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.conditions import load_condition
 from vsrphone.evaluation.runs import Run, Scene, hear_all
 from vsrphone.evaluation.scoring import Trial
 from vsrphone.evaluation.task import load_fillers, padded
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.confusion import rank_by_risk
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
+from vsrphone.language.pronouncers import pronouncer_with
 from vsrphone.recognizer import Recognizer
 from vsrphone.training.corpus import is_held_out
 

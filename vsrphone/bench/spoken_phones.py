@@ -11,7 +11,7 @@ from collections import Counter
 
 from vsrphone.acoustic.model import DEFAULT_MODEL, load_model
 from vsrphone.evaluation.task import load_task
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.search.spoken_phones import EDIT_COST, follow_guide, speech_scores
 from vsrphone.training.letter_to_sound import edit_distance
 

@@ -13,7 +13,7 @@ from vsrphone.errors import VsrError
 from vsrphone.gui.app import make_application
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.window import Window
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.live import State
 
 

@@ -24,11 +24,11 @@ from PySide6.QtTest import QTest
 from vsrphone.audio.files import read_audio
 from vsrphone.audio.loudspeaker import Loudspeaker
 from vsrphone.bench.stage import dictionary_words, run_for, run_until, settle, staged_window, wait_for_microphone
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.design.entry import Entry
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.panels.time_plot import TimePlot
 from vsrphone.gui.tour import clips
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.vocabulary import Entry
 
 _EDITS = 9
 _DRAW_SECONDS = 20

@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
 
     from vsrphone.acoustic.model import load_model
     from vsrphone.audio.manifest import read_manifests
-    from vsrphone.lexicon.pronouncer import DICTIONARY_SUFFIX, default_pronouncer
+    from vsrphone.language.pronouncer import DICTIONARY_SUFFIX, default_pronouncer
     from vsrphone.training.adaptation import Adapter, language_of
     from vsrphone.training.ipa_dictionary import build_pronouncer
     from vsrphone.training.material import Sources

@@ -11,9 +11,10 @@ from vsrphone.cli.options import add_language, in_language_of, load_pronouncer
 from vsrphone.errors import VocabularyError, VsrError
 
 if TYPE_CHECKING:
-    from vsrphone.lexicon.compiler import Lexicon
-    from vsrphone.lexicon.pronouncer import Pronouncer
-    from vsrphone.lexicon.vocabulary import Entry, Vocabulary
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.design.design import Design
+    from vsrphone.design.entry import Entry
+    from vsrphone.language.pronouncer import Pronouncer
 
 _SAMPLES = 3
 
@@ -27,9 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from vsrphone.compiler.phrases import compile_vocabulary
     from vsrphone.formats.reader import read_vocabulary
-    from vsrphone.grammar.phrases import compile_vocabulary
-    from vsrphone.lexicon.languages.pronouncer import pronouncer_for
+    from vsrphone.language.pronouncers import pronouncer_for
 
     chosen = pronouncer_for(options.language) if options.language else None
     chosen = load_pronouncer(options.dictionary, chosen.phones if chosen else None) if options.dictionary else chosen
@@ -56,22 +57,21 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _export(vocabulary: "Vocabulary", path: Path) -> None:
+def _export(vocabulary: "Design", path: Path) -> None:
     from vsrphone.formats.export import export_vocabulary
-    from vsrphone.phone.screens import plan_of
+    from vsrphone.phone.plans import plan_of
 
     if path.resolve() == Path(vocabulary.source).resolve():
         raise VsrError(f"{path}: --export would overwrite the input")
     export_vocabulary(path, vocabulary.entries, plan_of(vocabulary))
 
 
-def _described(vocabulary: "Vocabulary", lexicon: "Lexicon", pronouncer: "Pronouncer") -> list[dict[str, Any]]:
+def _described(vocabulary: "Design", lexicon: "Lexicon", pronouncer: "Pronouncer") -> list[dict[str, Any]]:
     """The entries that are in use. A pattern has sample sentences in place of pronunciations."""
-    from vsrphone.grammar.compiled import Grammar
-    from vsrphone.grammar.samples import samples
-    from vsrphone.grammar.slots import Scope
-    from vsrphone.lexicon.patterns import is_pattern
-    from vsrphone.lexicon.pronouncer import Spoken
+    from vsrphone.compiler.grammar import Grammar
+    from vsrphone.compiler.samples import samples
+    from vsrphone.compiler.slots import Scope
+    from vsrphone.language.pronouncer import Spoken
 
     def describe(entry: "Entry", spoken: Spoken | None) -> dict[str, Any]:
         phones = [pronouncer.spell(variant) for variant in spoken.variants] if spoken else []
@@ -83,7 +83,7 @@ def _described(vocabulary: "Vocabulary", lexicon: "Lexicon", pronouncer: "Pronou
     scope, described = Scope(vocabulary.entries, None, pronouncer.language), []
     for entry in vocabulary.entries:
         with contextlib.suppress(VocabularyError):  # it is among the skipped
-            if is_pattern(entry):
+            if entry.is_pattern:
                 sentences = [reading.text for reading in samples(entry, scope, _SAMPLES)]
                 described.append(describe(entry, None) | {"samples": sentences})
             else:
@@ -91,7 +91,7 @@ def _described(vocabulary: "Vocabulary", lexicon: "Lexicon", pronouncer: "Pronou
     return described
 
 
-def _summarise(vocabulary: "Vocabulary", lexicon: "Lexicon", pronouncer: "Pronouncer") -> dict[str, Any]:
+def _summarise(vocabulary: "Design", lexicon: "Lexicon", pronouncer: "Pronouncer") -> dict[str, Any]:
     entries = _described(vocabulary, lexicon, pronouncer)
     skipped = [{"line": item.line, "text": item.text, "reason": item.reason} for item in lexicon.skipped]
     sizes = {"stems": lexicon.stems, "states": lexicon.states, "bytes": lexicon.bytes}

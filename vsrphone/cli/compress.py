@@ -51,8 +51,8 @@ def run(options: argparse.Namespace) -> int:
     from vsrphone.acoustic.recoding import Coding, recode
     from vsrphone.evaluation.codings import THESIS_CODINGS, compare
     from vsrphone.evaluation.task import load_task
-    from vsrphone.lexicon.languages.models import model_for, name_for
-    from vsrphone.lexicon.languages.pronouncer import pronouncer_with
+    from vsrphone.language.models import model_for, name_for
+    from vsrphone.language.pronouncers import pronouncer_with
 
     source = model_for(options.language, options.model)
     path = model_path(name_for(options.language, options.model))

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 from vsrphone.cli import report
 from vsrphone.cli.options import add_recognizer, make_recognizer, number_between, positive_int
 from vsrphone.errors import VsrError
-from vsrphone.lexicon.vocabulary import MAX_ENTRIES
+from vsrphone.limits import MAX_ENTRIES
 
 if TYPE_CHECKING:
     from vsrphone.audio.manifest import Clip
-    from vsrphone.lexicon.compiler import Lexicon
-    from vsrphone.lexicon.pronouncer import Pronouncer
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.language.pronouncer import Pronouncer
 
 _CONFUSIONS_SHOWN = 20
 _WORDS_FLAGS = ("vocab", "grammar", "dictation", "lm", "screen")
@@ -79,9 +79,9 @@ def _check_flags(options: argparse.Namespace) -> None:
 def _own_texts(
     clips: Sequence["Clip"], foreign: Sequence["Clip"], options: argparse.Namespace, pronouncer: "Pronouncer | None"
 ) -> "Lexicon":
+    from vsrphone.compiler.lexicon import compile_lexicon
     from vsrphone.evaluation.answers import comparable
     from vsrphone.evaluation.task import load_fillers, padded
-    from vsrphone.lexicon.compiler import compile_lexicon
 
     texts = sorted({comparable(clip.text) for clip in clips} - {""})
     if not texts:

@@ -9,9 +9,9 @@ from vsrphone.cli.options import add_recognizer, make_recognizer, read_design, w
 from vsrphone.errors import VocabularyError
 
 if TYPE_CHECKING:
-    from vsrphone.lexicon.compiler import Lexicon
-    from vsrphone.lexicon.pronouncer import Pronouncer
-    from vsrphone.lexicon.vocabulary import Vocabulary
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.design.design import Design
+    from vsrphone.language.pronouncer import Pronouncer
     from vsrphone.target.export import Screen
 
 
@@ -20,11 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recognizer(parser)
 
 
-def _screens_of(design: "Vocabulary", pronouncer: "Pronouncer | None", awake: bool) -> "list[Screen]":
+def _screens_of(design: "Design", pronouncer: "Pronouncer | None", awake: bool) -> "list[Screen]":
     """A plain list has none."""
-    from vsrphone.lexicon.vocabulary import LIST
+    from vsrphone.design.design import LIST
+    from vsrphone.design.screens import named_screens, screen_names
     from vsrphone.phone.listening import listening_on
-    from vsrphone.phone.screens import named_screens, plan_of, screen_names
+    from vsrphone.phone.plans import plan_of
     from vsrphone.target.export import Screen
 
     plan, screens = plan_of(design), []
@@ -38,10 +39,10 @@ def _screens_of(design: "Vocabulary", pronouncer: "Pronouncer | None", awake: bo
 
 
 def run(options: argparse.Namespace) -> int:
+    from vsrphone.design.design import PRODUCT
     from vsrphone.frontend.spectrum import FRAME_SECONDS
-    from vsrphone.lexicon.vocabulary import PRODUCT
     from vsrphone.phone.phone import AWAKE_SECONDS
-    from vsrphone.phone.screens import plan_of
+    from vsrphone.phone.plans import plan_of
     from vsrphone.target.export import Screen, export
 
     screens: list[Screen] = []

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from vsrphone.cli import report
 from vsrphone.compile_ahead import DICTATION, GRAMMAR, LIST, compile_ahead
 from vsrphone.errors import VsrError
-from vsrphone.languages import ENGLISH, NAMES
+from vsrphone.language.codes import ENGLISH, NAMES
 from vsrphone.settings import Settings
 
 if TYPE_CHECKING:
-    from vsrphone.lexicon.compiler import Lexicon
-    from vsrphone.lexicon.pronouncer import Pronouncer
-    from vsrphone.lexicon.vocabulary import Skipped, Vocabulary
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.design.design import Design
+    from vsrphone.errors import Skipped
+    from vsrphone.language.pronouncer import Pronouncer
     from vsrphone.recognizer import Recognizer
 
 _SKIPPED_SHOWN = 10
@@ -112,14 +113,14 @@ def _with_skipped_reported(lexicon: "Lexicon", source: Path) -> "Lexicon":
 
 def load_pronouncer(path: Path | str, phones: Sequence[str] | None = None) -> "Pronouncer":
     """Read `--dictionary`, and report the lines that cannot be used."""
-    from vsrphone.lexicon.pronouncer import Pronouncer
+    from vsrphone.language.pronouncer import Pronouncer
 
     pronouncer = Pronouncer.from_file(path, phones)
     _report_skipped(pronouncer.dictionary.skipped, path)
     return pronouncer
 
 
-def in_language_of(pronouncer: "Pronouncer | None", design: "Vocabulary") -> "Vocabulary":
+def in_language_of(pronouncer: "Pronouncer | None", design: "Design") -> "Design":
     """A design states its language, and the command line may overrule it."""
     if not pronouncer or pronouncer.language == design.plan.language:
         return design
@@ -127,15 +128,15 @@ def in_language_of(pronouncer: "Pronouncer | None", design: "Vocabulary") -> "Vo
     return dataclasses.replace(design, plan=dataclasses.replace(design.plan, language=pronouncer.language))
 
 
-def read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Vocabulary":
+def read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Design":
     """It is kept in `options`, since a pipe can be read only once."""
     if "design" not in options:
         options.design = _read_design(options, pronouncer)
-    design: Vocabulary = options.design
+    design: Design = options.design
     return design
 
 
-def _read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Vocabulary":
+def _read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Design":
     if options.vocab is None:
         from vsrphone.phone.defaults import default_vocabulary
 
@@ -150,8 +151,8 @@ def _read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -
 
 def _load_lexicons(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "list[Lexicon]":
     """What to listen for, and if that is a wake phrase, what to listen for after it."""
-    from vsrphone.grammar.phrases import compile_vocabulary
-    from vsrphone.lexicon.vocabulary import WAKE
+    from vsrphone.compiler.phrases import compile_vocabulary
+    from vsrphone.design.entry import Role
     from vsrphone.phone.defaults import phone_phrases
     from vsrphone.phone.listening import listening_on
 
@@ -159,7 +160,7 @@ def _load_lexicons(options: argparse.Namespace, pronouncer: "Pronouncer | None")
     if options.vocab is None and screen is None:
         return [compile_vocabulary(phone_phrases("", pronouncer.language if pronouncer else ENGLISH), pronouncer)]
     design = read_design(options, pronouncer)
-    if screen is None and not any(entry.addressed or entry.action == WAKE for entry in design.entries):
+    if screen is None and not any(entry.addressed or entry.role is Role.WAKE for entry in design.entries):
         return [_with_skipped_reported(compile_vocabulary(design, pronouncer), options.vocab)]
     listening = listening_on(design, screen or "", awake)
     lexicon = listening.compile(pronouncer)
@@ -189,11 +190,11 @@ def words_from(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> 
     if options.lm and (options.vocab or options.grammar):
         raise VsrError("--lm is for dictation, and cannot be used with --vocab or --grammar")
     if options.grammar:
-        from vsrphone.grammar.compiler import read_grammar
+        from vsrphone.compiler.tables import read_grammar
 
         return [_with_skipped_reported(read_grammar(options.grammar, pronouncer), options.grammar)]
     if options.dictation or options.lm:
-        from vsrphone.grammar.dictation import load_dictation
+        from vsrphone.dictation.lexicon import load_dictation
 
         if pronouncer and pronouncer.language != ENGLISH and not options.lm:
             raise VsrError(
@@ -212,9 +213,9 @@ def make_recognizer(
     compile_ahead(
         GRAMMAR if options.grammar or options.screen else DICTATION if options.dictation or options.lm else LIST
     )
-    from vsrphone.lexicon.languages.models import model_for
-    from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-    from vsrphone.lexicon.phones import language_of
+    from vsrphone.language.models import model_for
+    from vsrphone.language.phones import language_of
+    from vsrphone.language.pronouncers import pronouncer_for
     from vsrphone.recognizer import Recognizer
 
     model = model_for(options.language, options.model)

@@ -188,7 +188,7 @@ def _report(
 def run(options: argparse.Namespace) -> int:
     import numpy as np
 
-    from vsrphone.profiling.advice import Design, cheapest_change
+    from vsrphone.profiling.advice import Sizing, cheapest_change
     from vsrphone.profiling.profile import Profile
     from vsrphone.profiling.verdict import Hardware
 
@@ -218,7 +218,7 @@ def run(options: argparse.Namespace) -> int:
                 report(error)
                 status = 1
     if profile.frames:
-        design = Design(recognizer.lexicon, recognizer.model, recognizer.settings, Hardware(boards[0]))
+        design = Sizing(recognizer.lexicon, recognizer.model, recognizer.settings, Hardware(boards[0]))
         audio = [np.frombuffer(clip, np.int16) for clip in clips]
         _report(options, profile, boards, lambda: cheapest_change(design, audio))
     elif not status:

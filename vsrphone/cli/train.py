@@ -80,7 +80,7 @@ def run(options: argparse.Namespace) -> int:
 
     from vsrphone.acoustic.model import load_model
     from vsrphone.audio.manifest import read_manifests
-    from vsrphone.lexicon.pronouncer import default_pronouncer
+    from vsrphone.language.pronouncer import default_pronouncer
     from vsrphone.training.material import Sources
     from vsrphone.training.synthesis import english_words
     from vsrphone.training.trainer import Pupil, Trainer

@@ -5,14 +5,13 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.grammar.reading import Reading
-from vsrphone.grammar.syntax import outline
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.meanings import has_action
-from vsrphone.lexicon.patterns import is_pattern
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.reading import Reading
+from vsrphone.design.entry import Entry
+from vsrphone.design.hashes import has_action
+from vsrphone.design.syntax import outline
+from vsrphone.dictation.lexicon import Dictation
 from vsrphone.result import Result
 
 BY_SLOTS, DICTATED = "(labelled by slots)", "(dictation)"
@@ -39,7 +38,7 @@ def slots_in(label: str) -> dict[str, str]:
 
 def name_of_entry(entry: Entry) -> str:
     """As written, or of a pattern its short wording."""
-    return outline(entry.text) if is_pattern(entry) else entry.text
+    return outline(entry.text) if entry.is_pattern else entry.text
 
 
 def command_of(heard: Result | Reading) -> str:

@@ -10,13 +10,13 @@ from typing import Any
 
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import read_manifests
+from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VsrError
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, percent, run_trial
-from vsrphone.lexicon.compiler import Lexicon, compile_lexicon
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
-from vsrphone.lexicon.pronouncer import Pronouncer, default_pronouncer
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
+from vsrphone.language.pronouncers import pronouncer_with
 from vsrphone.profiling.profile import Profile
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import NO_PRUNING, Settings

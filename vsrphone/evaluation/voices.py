@@ -13,7 +13,7 @@ from vsrphone.audio.convert import RATE
 from vsrphone.audio.files import read_audio
 from vsrphone.errors import AudioError
 from vsrphone.evaluation.takes import SYNTHETIC
-from vsrphone.languages import ENGLISH
+from vsrphone.language.codes import ENGLISH
 
 PROGRAMS = ("flite", "espeak-ng")
 _ENGLISH_VOICES = {"flite": ("slt", "rms", "awb"), "espeak-ng": ("en-us", "en-us+f3", "en-gb")}

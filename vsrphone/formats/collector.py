@@ -2,22 +2,14 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from vsrphone.errors import VocabularyError
-from vsrphone.grammar.samples import check
-from vsrphone.lexicon.patterns import is_pattern
-from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.vocabulary import (
-    FRAME_ACTIONS,
-    MAX_ENTRIES,
-    MAX_PHRASE_CHARACTERS,
-    MAX_VARIANTS,
-    Entry,
-    Plan,
-    Skipped,
-    Vocabulary,
-)
+from vsrphone.compiler.samples import check
+from vsrphone.design.design import Design, Note, Plan
+from vsrphone.design.entry import FRAMING, Entry
+from vsrphone.errors import Skipped, VocabularyError
+from vsrphone.language.pronouncer import Pronouncer
+from vsrphone.limits import MAX_ENTRIES, MAX_PHRASE_CHARACTERS, MAX_VARIANTS
 
 if TYPE_CHECKING:
     from vsrphone.formats.columns import Layout
@@ -32,20 +24,8 @@ _MIXED_CASE = re.compile(r"\b(?=[A-Z]*[a-z])[A-Za-z]+?[A-Z](?![a-z]{2})")
 _COUNTED = (re.compile(r"(?P<id>\d{1,6}) (?P<words>\D+)"), re.compile(r"(?P<words>\D+) (?P<id>\d{1,6})"))
 
 
-class Note(NamedTuple):
-    """How a file was read, where that is not evident. With `warning`, the user should check the result."""
-
-    line: int | None
-    text: str
-    warning: bool = False
-
-    def __str__(self) -> str:
-        return f"line {self.line}: {self.text}" if self.line else self.text
-
-
 @dataclass(frozen=True)
-class FileVocabulary(Vocabulary):
-    notes: tuple[Note, ...] = ()
+class FileDesign(Design):
     layout: "Layout | None" = None  # if it was a table
 
 
@@ -65,7 +45,7 @@ class Collector:
         text = entry.text
         if (entry.pronunciations or len(text) > MAX_PHRASE_CHARACTERS) and not self._can_be_said(line, entry):
             return
-        key = f"{text}\n{entry.screen}\n{entry.action * (entry.action in FRAME_ACTIONS)}".lower()
+        key = f"{text}\n{entry.screen}\n{entry.role * (entry.role in FRAMING)}".lower()
         if key in self._entries:
             if not quietly:
                 self._merge(key, line, entry)
@@ -84,7 +64,7 @@ class Collector:
     def note(self, line: int | None, text: str, warning: bool = False) -> None:
         self._notes.append(Note(line, text, warning))
 
-    def vocabulary(self) -> FileVocabulary:
+    def vocabulary(self) -> FileDesign:
         # Only now, so that a file past the limit is refused before any time goes into pronouncing it.
         entries = tuple(
             entry
@@ -95,7 +75,7 @@ class Collector:
         if entries:
             self._warn_of_markup()
             plan = replace(self.plan, language=self.pronouncer.language)
-            return FileVocabulary(entries, skipped, self.source, plan, tuple(self._notes), self.layout)
+            return FileDesign(entries, skipped, self.source, plan, tuple(self._notes), self.layout)
         if not skipped:
             raise VocabularyError(f"{self.source}: holds no entries")
         raise VocabularyError(f"{self.source}: holds no usable entries; line {skipped[0].line}: {skipped[0].reason}")
@@ -105,7 +85,7 @@ class Collector:
         texts = [
             (line, entry.text)
             for line, entry in zip(self._lines.values(), self._entries.values(), strict=True)
-            if not (entry.pronunciations or is_pattern(entry))
+            if not (entry.pronunciations or entry.is_pattern)
         ]
         marked = [(line, text) for line, text in texts if _MARKUP.search(text)]
         signed = [(line, text) for line, text in texts if _SIGNS.search(text) or _MARKUP.search(text)]
@@ -142,7 +122,7 @@ class Collector:
         reason = f"repeats line {self._lines[key]}"
         if merged != first:
             reason += f", which takes its {'numbers' if merged.numbers != first.numbers else 'pronunciations'}"
-        elif entry.action != first.action:
+        elif entry.purpose != first.purpose:
             reason += " with another action"
         self.skip(line, entry.text, reason)
 
@@ -170,7 +150,7 @@ def _are_counted(texts: list[str]) -> bool:
 def _is_surely_sayable(entry: Entry) -> bool:
     """Trying such a phrase would only cost time. The compiler still lists it if it fails after all."""
     text = entry.text
-    return len(text) <= 24 and text.isascii() and text[:1].isalpha() and not is_pattern(entry)
+    return len(text) <= 24 and text.isascii() and text[:1].isalpha() and not entry.is_pattern
 
 
 def with_numbers(entry: Entry, numbers: dict[str, str]) -> Entry:

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from vsrphone.design.entry import Entry, Role
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import MAX_NUMBERS, Collector, with_numbers
 from vsrphone.formats.headers import is_remote, words_of
 from vsrphone.formats.phone_numbers import fault_of, is_placeholder, label_of, split_numbers
-from vsrphone.lexicon.vocabulary import MAX_ENTRIES, MAX_PHRASE_CHARACTERS, Entry
+from vsrphone.limits import MAX_ENTRIES, MAX_PHRASE_CHARACTERS
 
 _TITLES = re.compile(
     r"(?:(?:mr|mrs|ms|miss|mx|dr|doctor|prof|professor|rev|reverend|fr|sir|dame|hon|capt|sgt|lt|col|herr|frau|mme|mlle"
@@ -77,7 +78,7 @@ def _add_contact(collector: Collector, card: Card, name: str) -> None:
         lack = "the contact has no phone number" + ", only a fax" * bool(faxes)
         collector.skip(card.line, name, "; ".join(unusable[:3]) or lack)
     if numbers:
-        collector.add(card.line, with_numbers(Entry(name, action="contact", screen="contacts"), numbers))
+        collector.add(card.line, with_numbers(Entry(name, role=Role.CONTACT, screen="contacts"), numbers))
 
 
 def _dialling_rank(kind: str) -> tuple[bool, int, bool]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from pathlib import Path
 
+from vsrphone.design.entry import Entry, Role
 from vsrphone.errors import VocabularyError
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.storage import write_atomically
 
 COLUMNS = ("phrase", "pronunciations", "action", "screen", "numbers")
@@ -29,7 +29,13 @@ def write_csv(path: Path | str, entries: Iterable[Entry]) -> None:
     for entry in entries:
         labelled = zip_longest(entry.numbers, entry.labels[: len(entry.numbers)])
         numbers = " ::: ".join(f"{label}: {number}" if label else number for number, label in labelled)
-        cells = [entry.text, "; ".join(entry.pronunciations), entry.action, entry.screen, numbers]
+        cells = [
+            entry.text,
+            "; ".join(entry.pronunciations),
+            entry.purpose * (entry.role is not Role.LIST),
+            entry.screen,
+            numbers,
+        ]
         cells += [entry.leads_to, "yes" * entry.addressed]
         writer.writerow(f"'{cell}" if needs_apostrophe(cell) else cell for cell in cells[: len(titles)])
     try:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from vsrphone.errors import VocabularyError
+from vsrphone.design.design import Plan
+from vsrphone.design.document import write_document
+from vsrphone.design.entry import Entry
+from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.formats.csv_export import write_csv
 from vsrphone.formats.jsgf_export import write_jsgf
-from vsrphone.lexicon.document import write_document
-from vsrphone.lexicon.vocabulary import Entry, Plan, Skipped
 
 
 def export_vocabulary(path: Path, entries: Sequence[Entry], plan: Plan) -> list[Skipped]:

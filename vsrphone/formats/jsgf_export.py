@@ -8,16 +8,16 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vsrphone.errors import VocabularyError
-from vsrphone.grammar.binding import Need
-from vsrphone.grammar.rules import Choice, Expansion, Listed, Reference, Repeat, Series, Tagged, Token, optional
-from vsrphone.grammar.samples import mistakes
-from vsrphone.grammar.slots import Scope
-from vsrphone.grammar.syntax import as_words, parse, slot_of, write
-from vsrphone.grammar.values import SHOW_CONTACT
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.patterns import definition, is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, DECOY, FRAME_ACTIONS, WAKE, Entry, Skipped
+from vsrphone.compiler.binding import Need
+from vsrphone.compiler.samples import mistakes
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.patterns import definition
+from vsrphone.design.rules import Choice, Expansion, Listed, Reference, Repeat, Series, Tagged, Token, optional
+from vsrphone.design.syntax import as_words, parse, slot_of, write
+from vsrphone.design.values import SHOW_CONTACT
+from vsrphone.errors import Skipped, VocabularyError
+from vsrphone.language.codes import ENGLISH
 from vsrphone.storage import write_atomically
 
 _OR = "\n    | "
@@ -39,22 +39,24 @@ def format_jsgf(entries: Sequence[Entry], name: str, language: str = ENGLISH) ->
     usable = [entry for entry in entries if entry.text not in faulty]
     writer, actions = _Writer(usable, language), dict[str, list[str]]()
     for entry in usable:
-        if entry.action in CONTACT_ACTIONS:
+        if entry.is_contact:
             actions[SHOW_CONTACT] = [writer.pattern("<contact>")]
-        elif entry.action == DECOY:
+        elif entry.role is Role.DECOY:
             skipped.append(Skipped(None, entry.text, "JSGF has no way to write a decoy"))
-        elif not is_definition(entry):
-            written = writer.pattern(entry.text) if is_pattern(entry) else as_words(entry.text)
-            actions.setdefault(entry.action, []).append(written)
+        elif entry.role is not Role.LIST:
+            written = writer.pattern(entry.text) if entry.is_pattern else as_words(entry.text)
+            actions.setdefault(entry.purpose, []).append(written)
     frame = {
         action: writer.rule(action, f"({' | '.join(actions.pop(action))}) {{}}")
-        for action in FRAME_ACTIONS
+        for action in FRAMING
         if action in actions
     }
     if not actions:
         raise VocabularyError("There is no command to export")
-    before = (f"<{frame[WAKE]}> " if WAKE in frame else "") + (f"[<{frame[BEFORE]}>] " if BEFORE in frame else "")
-    after = f" [<{frame[AFTER]}>]" if AFTER in frame else ""
+    before = (f"<{frame[Role.WAKE]}> " if Role.WAKE in frame else "") + (
+        f"[<{frame[Role.BEFORE]}>] " if Role.BEFORE in frame else ""
+    )
+    after = f" [<{frame[Role.AFTER]}>]" if Role.AFTER in frame else ""
     locale = "" if language == ENGLISH else f" {language}"
     lines = [f"#JSGF V1.0 UTF-8{locale};", f"grammar {_as_name(name)};", ""]
     for action, phrases in actions.items():
@@ -77,7 +79,7 @@ class _Writer:
         self._scope, self._taken = Scope(entries, None, language), set[str]()
         self._names: dict[tuple[str, str], str] = {}
         self._lines: dict[str, list[str]] = {}
-        for entry in filter(is_definition, entries):
+        for entry in (entry for entry in entries if entry.role is Role.LIST):
             if found := definition(entry.text):
                 self._lines.setdefault(found[1].lower(), []).append(entry.text)
 

@@ -3,9 +3,11 @@
 import re
 from pathlib import Path
 
-from vsrphone.formats.collector import Collector
-from vsrphone.grammar.imports import parse_rules, read_rules
-from vsrphone.grammar.rules import (
+from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
+from vsrphone.design.entry import Entry
+from vsrphone.design.jsgf_files import parse_rules, read_rules
+from vsrphone.design.patterns import as_it_stands, has_syntax
+from vsrphone.design.rules import (
     NULL,
     VOID,
     Choice,
@@ -18,9 +20,9 @@ from vsrphone.grammar.rules import (
     Token,
     optional,
 )
-from vsrphone.grammar.syntax import branches_of, references_in, walk, write
-from vsrphone.lexicon.patterns import as_it_stands, has_syntax
-from vsrphone.lexicon.vocabulary import FIRST_SCREEN, MAX_PHRASE_CHARACTERS, PRODUCT, Entry, Plan
+from vsrphone.design.syntax import branches_of, references_in, walk, write
+from vsrphone.formats.collector import Collector
+from vsrphone.limits import MAX_PHRASE_CHARACTERS
 
 _GRAMMAR = re.compile(r"\A(?:\s|//.*|/\*(?s:.*?)\*/)*+(#JSGF|grammar\s+[\w.$-]+\s*;|public\s*<)", re.IGNORECASE)
 _WORDS = "words"  # the slot for a sentence that has no other, and so means what it says

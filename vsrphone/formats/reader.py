@@ -3,8 +3,10 @@
 import re
 from pathlib import Path
 
+from vsrphone.design.design import Plan
+from vsrphone.design.document import FORMAT, parse_document
 from vsrphone.errors import VocabularyError
-from vsrphone.formats.collector import Collector, FileVocabulary
+from vsrphone.formats.collector import Collector, FileDesign
 from vsrphone.formats.columns import Layout
 from vsrphone.formats.jsgf_import import is_jsgf, read_jsgf
 from vsrphone.formats.phone_numbers import holds_numbers
@@ -16,9 +18,8 @@ from vsrphone.formats.tool_lists import read_tool_list, read_vosk_phrases
 from vsrphone.formats.typed_list import read_list, without_markers
 from vsrphone.formats.vcard import MAX_VCARD_BYTES, is_vcard, read_vcards
 from vsrphone.formats.workbook import is_workbook, workbook_rows
-from vsrphone.lexicon.document import FORMAT, parse_document
-from vsrphone.lexicon.pronouncer import Pronouncer, default_pronouncer
-from vsrphone.lexicon.vocabulary import MAX_LINES, Plan
+from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
+from vsrphone.limits import MAX_LINES
 from vsrphone.text import MAX_TEXT_BYTES, decode_text, read_bytes
 
 _JSON = re.compile(r"""(\s*+//.*+)*+(\s*(\[\s*)?\{\s*"|\s*'?\[\s*["'])""")
@@ -29,7 +30,7 @@ _LANGUAGE_MODEL = re.compile(r"^\\data\\\s+ngram", re.MULTILINE)
 
 def read_vocabulary(
     path: Path | str, pronouncer: Pronouncer | None = None, *, layout: Layout | None = None
-) -> FileVocabulary:
+) -> FileDesign:
     """Raises `VocabularyError` if nothing in the file can be used. `pronouncer` decides what can be said.
 
     `layout` is a table's, from an earlier reading, as the user has corrected it.
@@ -54,14 +55,14 @@ def read_vocabulary(
 
 def parse_vocabulary(
     text: str, source: str = "the text", pronouncer: Pronouncer | None = None, *, layout: Layout | None = None
-) -> FileVocabulary:
+) -> FileDesign:
     """The same for text, such as the clipboard's."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     _check_lines(text.count("\n"), source)
     return _parse(text, Collector(source, pronouncer or default_pronouncer()), layout, None)
 
 
-def _parse(text: str, collector: Collector, layout: Layout | None, path: Path | None) -> FileVocabulary:
+def _parse(text: str, collector: Collector, layout: Layout | None, path: Path | None) -> FileDesign:
     source, name = collector.source, collector.source.lower()
     text = _FENCE.sub("", text) if "```" in text else text
     if _LANGUAGE_MODEL.search(text[:8192]):
@@ -77,7 +78,7 @@ def _parse(text: str, collector: Collector, layout: Layout | None, path: Path | 
             entries, plan = parse_document(text, source)
             if not entries:
                 raise VocabularyError(f"{source}: holds no entries")
-            return FileVocabulary(entries, (), source, plan or Plan())
+            return FileDesign(entries, (), source, plan or Plan())
     elif has_header(text):
         read_table(split_rows(text, source), collector, layout)
     elif table := aligned_with_tabs(text):

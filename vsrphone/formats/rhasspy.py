@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from vsrphone.design.entry import Entry
+from vsrphone.design.jsgf import parse_expansion
+from vsrphone.design.rules import Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
-from vsrphone.grammar.jsgf import parse_expansion
-from vsrphone.grammar.rules import Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
-from vsrphone.lexicon.vocabulary import MAX_ENTRIES, MAX_PHRASE_CHARACTERS, Entry
+from vsrphone.limits import MAX_ENTRIES, MAX_PHRASE_CHARACTERS
 from vsrphone.text import read_text
 
 MAX_SENTENCES = 50_000  # of one template

@@ -8,10 +8,12 @@ import string
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
+from vsrphone.design.entry import Entry
+from vsrphone.design.syntax import as_words
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
-from vsrphone.grammar.syntax import as_words
-from vsrphone.lexicon.vocabulary import FIRST_SCREEN, MAX_PHRASE_CHARACTERS, PRODUCT, Entry, Plan
+from vsrphone.limits import MAX_PHRASE_CHARACTERS
 
 if TYPE_CHECKING:
     from yaml import Node

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector, with_numbers
 from vsrphone.formats.columns import SAMPLE_ROWS, Layout, column_name, decide_layout
@@ -13,8 +14,7 @@ from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import LABELS, NAMES, NUMBERS, Role, is_main, is_remote, shares_a_fax, words_of
 from vsrphone.formats.phone_numbers import clean_number, label_of, split_numbers
 from vsrphone.formats.rows import COMMENT, Row
-from vsrphone.lexicon.dictionary import model_phone
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.dictionary import model_phone
 
 _CARD_FIELDS = {
     Role.NAME: "display",

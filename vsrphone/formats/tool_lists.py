@@ -7,10 +7,11 @@ import warnings
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
+from vsrphone.design.entry import Entry
 from vsrphone.formats.collector import Collector
-from vsrphone.lexicon.dictionary import is_filler, model_phone, split_line
-from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.vocabulary import MAX_ENTRIES, MAX_VARIANTS, Entry
+from vsrphone.language.dictionary import is_filler, model_phone, split_line
+from vsrphone.language.pronouncer import Pronouncer
+from vsrphone.limits import MAX_ENTRIES, MAX_VARIANTS
 
 _SAMPLE_LINES = 200
 _MAX_LITERAL_CHARACTERS = 1 << 20

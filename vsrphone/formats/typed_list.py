@@ -2,12 +2,12 @@
 
 import re
 
+from vsrphone.design.entry import Entry
 from vsrphone.formats.collector import Collector
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import Role, kind_of, names_a_phone
 from vsrphone.formats.phone_numbers import holds_numbers
 from vsrphone.formats.rows import COMMENT
-from vsrphone.lexicon.vocabulary import Entry
 
 _SAMPLE_CHARACTERS = 16384
 _INDENT = r"^[ \t\xa0]*+"

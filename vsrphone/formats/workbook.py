@@ -11,7 +11,7 @@ from typing import Any
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
 from vsrphone.formats.rows import MAX_COLUMNS, ROWS_BEFORE_HEADER, Row, known_columns, tidy
-from vsrphone.lexicon.vocabulary import MAX_LINES
+from vsrphone.limits import MAX_LINES
 
 MAX_UNPACKED_BYTES = 256 << 20
 _MAX_SHEETS = 100

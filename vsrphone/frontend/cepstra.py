@@ -13,8 +13,8 @@ from typing import Annotated
 import numpy as np
 
 from vsrphone.frontend.spectrum import BANDS
-from vsrphone.kernels import kernel
-from vsrphone.records import Flag, Int32, Record
+from vsrphone.jit.kernels import kernel
+from vsrphone.jit.records import Flag, Int32, Record
 
 CEPSTRA = 12
 ENERGY = CEPSTRA

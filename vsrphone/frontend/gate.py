@@ -7,8 +7,8 @@ import numpy as np
 from vsrphone.frontend import network
 from vsrphone.frontend.cepstra import FEATURES
 from vsrphone.frontend.network import Network, NetworkState
-from vsrphone.kernels import kernel
-from vsrphone.records import Int64, Record
+from vsrphone.jit.kernels import kernel
+from vsrphone.jit.records import Int64, Record
 
 LOGIT_STEPS = 16  # the VAD's and the confidence's output byte is the log odds in sixteenths
 VAD_LOOKAHEAD_FRAMES = 3

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
 
 # Kinds of layer. FOUR_BIT is dense, with weights from -8 to 7, of which files and flash hold two in a byte.
 DENSE, DEPTHWISE, FOUR_BIT = range(3)

@@ -19,7 +19,7 @@ from vsrphone.frontend import network
 from vsrphone.frontend.cepstra import ENERGY, FEATURES
 from vsrphone.frontend.gate import GATE_DELAY_FRAMES
 from vsrphone.frontend.network import Network, NetworkState
-from vsrphone.kernels import kernel
+from vsrphone.jit.kernels import kernel
 
 DIMENSIONS = 24
 PAIR_INPUTS = 2 * (FEATURES - ENERGY)  # all but the cepstra, of the earlier frame and then the later

@@ -5,7 +5,7 @@ Logarithms are base 2 with 8 fractional bits, so 256 steps are 3.01 dB.
 
 import numpy as np
 
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.kernels import inline_kernel, kernel
 
 SAMPLE_RATE = 8000
 FRAME_SAMPLES = 256

@@ -9,7 +9,7 @@ from vsrphone.frontend.gate import GATE_DELAY_FRAMES, LINGER_FRAMES, Gate
 from vsrphone.frontend.network import Network, NetworkState
 from vsrphone.frontend.projection import DIMENSIONS, Projection, fresh_projection, project
 from vsrphone.frontend.spectrum import FRAME_SAMPLES, SHIFT_SAMPLES, log_bands
-from vsrphone.kernels import kernel
+from vsrphone.jit.kernels import kernel
 from vsrphone.settings import Settings
 
 # What became of a row. Each time the gate opens, the projection starts afresh and lags for a while.

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from vsrphone.grammar.dictation import load_dictation
+from vsrphone.dictation.lexicon import load_dictation
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.dock_area import DockArea
 from vsrphone.gui.editor.document import Document

@@ -15,10 +15,11 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from vsrphone.audio.files import AudioFile
 from vsrphone.audio.loudspeaker import Loudspeaker
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.design.design import Plan
+from vsrphone.design.entry import Entry
 from vsrphone.gui.warm_up import warm_up
 from vsrphone.gui.worker import Worker
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.vocabulary import Entry, Plan
 from vsrphone.live import Listener, State
 from vsrphone.phone.listening import Hint, Listening
 from vsrphone.phone.phone import Phone

@@ -7,7 +7,7 @@ from functools import partial
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.notices import Notices
 from vsrphone.gui.preferences import Preferences
-from vsrphone.languages import ENGLISH, NAMES
+from vsrphone.language.codes import ENGLISH, NAMES
 
 
 class LanguageSwitch:

@@ -9,12 +9,12 @@ from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
+from vsrphone.design.screens import title_of
 from vsrphone.gui import microphone_bar
 from vsrphone.gui.file_dialog import VOCABULARY_FILES, ask_for_file
 from vsrphone.gui.theme import MODES, theme
-from vsrphone.languages import OWN_NAMES
+from vsrphone.language.codes import OWN_NAMES
 from vsrphone.phone.defaults import example_designs
-from vsrphone.phone.screens import title_of
 
 if TYPE_CHECKING:
     from vsrphone.gui.content import WindowContent

@@ -15,15 +15,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from vsrphone.grammar.samples import Preview
-from vsrphone.grammar.slots import Scope
+from vsrphone.compiler.samples import Preview
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Role
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.phrase_line import PhraseLine, problem_line
 from vsrphone.gui.handset.body import Handset
 from vsrphone.gui.microphone_bar import MicrophoneBar
 from vsrphone.gui.theme import named, plain_label, plain_tooltip, set_role, theme
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.vocabulary import WAKE
+from vsrphone.language.codes import ENGLISH
 from vsrphone.live import State
 from vsrphone.phone.actions import describe
 from vsrphone.phone.listening import Hint
@@ -161,11 +161,11 @@ class PhonePane(QWidget):
         for index, hint in enumerate(self._hints):
             if index and not hint.entry.screen and self._hints[index - 1].entry.screen:
                 self._add_remark("On every screen", heading=True)
-            elif index == 1 and self._hints[0].entry.action == WAKE and state.asleep:
+            elif index == 1 and self._hints[0].entry.role is Role.WAKE and state.asleep:
                 self._add_remark("and then")
             item = QListWidgetItem(hint.wording, self.phrases)
             item.setData(Qt.ItemDataRole.UserRole, index)
-            item.setToolTip(plain_tooltip(f"{hint.entry.text}\n{describe(hint.entry.action, state.is_product)}"))
+            item.setToolTip(plain_tooltip(f"{hint.entry.text}\n{describe(hint.entry, state.is_product)}"))
             if hint.has_slots and hint.example:
                 self._add_remark(f"“{hint.example.text}”")
 

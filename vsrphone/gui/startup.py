@@ -10,7 +10,7 @@ from vsrphone.compile_ahead import GRAMMAR, LIST, compile_ahead
 from vsrphone.errors import VocabularyError
 from vsrphone.gui.handset.body import Handset
 from vsrphone.gui.theme import named, plain_label
-from vsrphone.languages import ENGLISH
+from vsrphone.language.codes import ENGLISH
 
 if TYPE_CHECKING:
     from vsrphone.gui.editor.opening import Opened
@@ -56,7 +56,7 @@ class Startup(QWidget):
         self._stepped.emit("Reading the vocabulary")
         from vsrphone.acoustic.model import load_model
         from vsrphone.gui.editor.opening import open_vocabulary
-        from vsrphone.lexicon.phones import language_of
+        from vsrphone.language.phones import language_of
 
         language = language or (language_of(load_model(model).phones) if model else None) or ENGLISH
         opened = open_vocabulary(vocabulary_path, language=language)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from vsrphone.audio.manifest import read_manifest
 from vsrphone.gui.controller import PhoneController
-from vsrphone.languages import ENGLISH
+from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES
 
 # What a clip says, and what to look at meanwhile. Another language has a clip for each step, in this order.

@@ -5,10 +5,10 @@ import numpy as np
 from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.audio.files import read_audio
-from vsrphone.languages import ENGLISH, NAMES
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.languages.models import model_for
-from vsrphone.lexicon.phones import language_of
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.language.codes import ENGLISH, NAMES
+from vsrphone.language.models import model_for
+from vsrphone.language.phones import language_of
 from vsrphone.paths import RESOURCES
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings

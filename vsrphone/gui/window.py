@@ -14,7 +14,7 @@ from vsrphone.gui.preferences import load_preferences, pack, save_preferences, u
 from vsrphone.gui.startup import Loaded, Startup
 from vsrphone.gui.theme import MODES, theme
 from vsrphone.gui.worker import Worker
-from vsrphone.languages import NAMES
+from vsrphone.language.codes import NAMES
 
 if TYPE_CHECKING:
     from vsrphone.gui.content import WindowContent

@@ -4,9 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vsrphone.grammar.reading import Reading
-from vsrphone.grammar.values import CONTACT, LABEL, SHOW_CONTACT
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, CONTACT_ACTIONS, DECOY, WAKE
+from vsrphone.compiler.reading import Reading
+from vsrphone.design.contacts import name_of
+from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.values import CONTACT, LABEL, SHOW_CONTACT
 from vsrphone.phone import calls, messages, music
 from vsrphone.phone.state import MAX_BRIGHTNESS, MAX_VOLUME, PhoneState, Screen
 
@@ -14,11 +15,14 @@ Handler = Callable[[PhoneState, str], str]
 
 MAX_CHOICES = 5
 MENU = (Screen.HOME, Screen.CONTACTS, Screen.KEYPAD, Screen.MESSAGES, Screen.MUSIC, Screen.SETTINGS)
-FRAMING = {
-    WAKE: "The wake phrase: nothing else is heard until it is said",
-    BEFORE: "May be said before any command",
-    AFTER: "May be said after any command",
-    DECOY: "Talk that sounds like a command: it is heard as itself, and rejected",
+_ROLES = {
+    Role.WAKE: "The wake phrase: nothing else is heard until it is said",
+    Role.BEFORE: "May be said before any command",
+    Role.AFTER: "May be said after any command",
+    Role.DECOY: "Talk that sounds like a command: it is heard as itself, and rejected",
+    Role.LIST: "A list, which fills the slots of its name",
+    Role.CONTACT: "A contact: its name selects it, and fills <contact>",
+    Role.SAMPLE_CONTACT: "A contact that is marked as a sample",
 }
 _ON_OFF = ("on", "off")
 _UP_DOWN = ("up", "down")
@@ -104,8 +108,6 @@ ACTIONS = {
     ),
     "dismiss": Action("Take none of the best five, or leave a question", lambda state, _: state.say("Cancelled")),
     "time": Action("Show the time", lambda state, _: state.say("It is {}", time.strftime("%H:%M"))),
-    "contact": Action("A contact: its name selects it, and fills <contact>", calls.show_contact),
-    "sample contact": Action("A contact that is marked as a sample", calls.show_contact, ()),
     SHOW_CONTACT: Action("Select the <contact>", calls.show_contact),
     "call": Action("Call the contact named, or else the selected one", calls.call_contact, commits=True),
     "digit": Action("Press a key", calls.enter_digits, tuple(calls.KEYS)),
@@ -149,27 +151,29 @@ def split(action: str) -> tuple[str, str]:
 def action_names() -> list[str]:
     """What an editor offers. The empty action only shows the phrase."""
     named = [(name, argument) for name, action in ACTIONS.items() for argument in action.arguments]
-    return ["", *FRAMING, *(f"{name}:{argument}" if argument else name for name, argument in named)]
+    return ["", *FRAMING, Role.CONTACT, *(f"{name}:{argument}" if argument else name for name, argument in named)]
 
 
 def is_known(action: str) -> bool:
-    return split(action)[0] in ACTIONS or action in FRAMING
+    return split(action)[0] in ACTIONS
 
 
-def describe(action: str, of_product: bool = False) -> str:
-    name = split(action)[0]
+def describe(entry: Entry, of_product: bool = False) -> str:
+    name = split(entry.action)[0]
+    if entry.role in _ROLES:
+        return _ROLES[entry.role]
     if of_product:
-        return FRAMING.get(action, "Shown on the handset with its slots, and reported to scripts")
+        return "Shown on the handset with its slots, and reported to scripts"
     if name in ACTIONS:
         return ACTIONS[name].description
-    return FRAMING.get(action, "Not one of the phone's actions: it is only shown" if name else "Show the phrase")
+    return "Not one of the phone's actions: it is only shown" if name else "Show the phrase"
 
 
 def action_for(command: Reading) -> str:
     """The command as `perform` takes it. Its slots' values are the argument; a tab parts a contact from a label."""
     entry, values = command.entry, command.values
-    if entry.action in CONTACT_ACTIONS:
-        return f"{SHOW_CONTACT}:{entry.text}"
+    if entry.is_contact:
+        return f"{SHOW_CONTACT}:{name_of(entry)}"
     if CONTACT in values:
         return f"{split(entry.action)[0]}:{values[CONTACT]}\t{values.get(LABEL, '').partition(' ')[0]}"
     return f"{split(entry.action)[0]}:{' '.join(values.values())}" if values else entry.action

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from vsrphone.grammar.syntax import outline
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.document import parse_document
-from vsrphone.lexicon.patterns import is_pattern
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, PHONE, Entry, Plan, Vocabulary
+from vsrphone.design.design import PHONE, Design, Plan
+from vsrphone.design.document import parse_document
+from vsrphone.design.entry import Entry
+from vsrphone.design.store import VocabularyStore
+from vsrphone.design.syntax import outline
+from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES, config_folder
 from vsrphone.phone.listening import listening_on
 from vsrphone.text import read_text
 
 
-def default_vocabulary(language: str = ENGLISH) -> Vocabulary:
+def default_vocabulary(language: str = ENGLISH) -> Design:
     """The shipped commands and sample contacts, as the editor shows them."""
     path = (RESOURCES if language == ENGLISH else RESOURCES / "languages" / language) / "phone-vocabulary.json"
-    return Vocabulary(parse_document(read_text(path), str(path)).entries, (), "the phone", Plan(PHONE, (), language))
+    return Design(parse_document(read_text(path), str(path)).entries, (), "the phone", Plan(PHONE, (), language))
 
 
 def example_designs() -> list[Path]:
@@ -33,24 +33,24 @@ def open_store(language: str = ENGLISH) -> VocabularyStore:
     return VocabularyStore(own_vocabulary_path(language), shipped.entries, shipped.plan)
 
 
-def phone_phrases(screen: str = "", language: str = ENGLISH) -> Vocabulary:
+def phone_phrases(screen: str = "", language: str = ENGLISH) -> Design:
     """The short wordings of one screen, or of all, with the contacts filled in: a plain list for a recogniser."""
     phrases = listening_on(default_vocabulary(language), screen).phrases()
-    return Vocabulary(tuple(phrases), (), "the phone's vocabulary", Plan(language=language))
+    return Design(tuple(phrases), (), "the phone's vocabulary", Plan(language=language))
 
 
 def with_shipped_wordings(entries: Sequence[Entry], language: str = ENGLISH) -> list[Entry]:
     """A user's copy with today's commands: each takes the place of its short wording, and all else stays."""
 
     def gist(entry: Entry) -> tuple[str, str]:
-        return outline(entry.text) if is_pattern(entry) else entry.text, entry.action
+        return outline(entry.text) if entry.is_pattern else entry.text, entry.purpose
 
-    shipped = [entry for entry in default_vocabulary(language).entries if entry.action not in CONTACT_ACTIONS]
+    shipped = [entry for entry in default_vocabulary(language).entries if not entry.is_contact]
     gists = set(map(gist, shipped))
     screens = {(gist(entry), name) for entry in shipped for name in entry.screen.split() or [""]}
 
     def is_replaced(entry: Entry) -> bool:
-        untouched = not (entry.pronunciations or entry.leads_to or entry.addressed) and entry.action
+        untouched = not (entry.pronunciations or entry.leads_to or entry.addressed) and entry.purpose
         own = entry.screen.split() or [""]
         return bool(untouched) and gist(entry) in gists and all((gist(entry), name) in screens for name in own)
 

@@ -6,22 +6,23 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from vsrphone.compiler.reading import Reading
+from vsrphone.compiler.samples import samples, short_wordings
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.design import Design
+from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.screens import CHOICE, PHONE_SCREENS, named_screens, names_in, screen_names
+from vsrphone.design.syntax import outline
+from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
-from vsrphone.grammar.reading import Reading
-from vsrphone.grammar.samples import samples, short_wordings
-from vsrphone.grammar.slots import Scope
-from vsrphone.grammar.syntax import outline
-from vsrphone.grammar.values import CONTACT
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.patterns import is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, DECOY, FRAME_ACTIONS, NO_COMMANDS, WAKE, Entry, Vocabulary
-from vsrphone.phone.screens import CHOICE, PHONE_SCREENS, named_screens, names_in, plan_of, screen_names
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.phone.plans import plan_of
 from vsrphone.phone.texts import with_slots_translated
 
 if TYPE_CHECKING:
-    from vsrphone.lexicon.compiler import Lexicon
-    from vsrphone.lexicon.pronouncer import Pronouncer
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.language.pronouncer import Pronouncer
 
 MAX_HINTS = 60
 _ANSWER_SAMPLES = 8  # the shortest of them is shown
@@ -71,11 +72,11 @@ class Listening:
 
     @property
     def has_commands(self) -> bool:
-        return self.situation.dictating or any(entry.action not in NO_COMMANDS for entry in self._alive)
+        return self.situation.dictating or any(entry.is_command for entry in self._alive)
 
     @cached_property
     def wake_phrase(self) -> Entry | None:
-        return next((entry for entry in self._alive if entry.action == WAKE), None)
+        return next((entry for entry in self._alive if entry.role is Role.WAKE), None)
 
     @cached_property
     def wake_wording(self) -> str:
@@ -88,10 +89,10 @@ class Listening:
 
     def phrases(self) -> dict[Entry, Entry]:
         """The commands as a plain list, with one wording for each filled action, each with the entry that it is of."""
-        contacts = [entry for entry in self._entries if entry.action in CONTACT_ACTIONS]
+        contacts = [entry for entry in self._entries if entry.is_contact]
         scope, found = Scope(self._entries, {CONTACT: contacts}, self.language), dict[str, tuple[Entry, Entry]]()
         for entry in self._alive:
-            if entry.action not in NO_COMMANDS and not entry.addressed:
+            if entry.is_command and not entry.addressed:
                 with contextlib.suppress(VocabularyError):  # compiling reports it
                     for wording in short_wordings(entry, scope):
                         found.setdefault(wording.text.casefold(), (wording, entry))
@@ -99,7 +100,7 @@ class Listening:
 
     def command(self, text: str) -> Reading | None:
         """What a recognised text stands for here."""
-        from vsrphone.grammar.compiled import Grammar
+        from vsrphone.compiler.grammar import Grammar
 
         if not self._needs_grammar:
             entry = self._by_text.get(text.casefold())
@@ -107,16 +108,16 @@ class Listening:
         with contextlib.suppress(VocabularyError):
             if isinstance(grammar := self.compile(), Grammar):
                 reading = grammar.read(text)
-                return reading if reading and reading.entry.action != DECOY else None
+                return reading if reading and reading.entry.role is not Role.DECOY else None
         return None
 
     def compile(self, pronouncer: "Pronouncer | None" = None) -> "Lexicon":
         """What to give to `Recognizer.set_vocabulary`. It takes time for a long list, so call it off the GUI thread."""
         # These load numba, which the window must not wait for before it appears.
-        from vsrphone.grammar.contacts import spoken_names
-        from vsrphone.grammar.dictation import load_dictation
-        from vsrphone.grammar.phrases import compile_phrases
-        from vsrphone.lexicon.compiler import compile_lexicon
+        from vsrphone.compiler.lexicon import compile_lexicon
+        from vsrphone.compiler.phrases import compile_phrases
+        from vsrphone.design.contacts import spoken_names
+        from vsrphone.dictation.lexicon import load_dictation
 
         if self._compiled is not None:
             return self._compiled
@@ -129,12 +130,12 @@ class Listening:
                 entries, lists, self._source, pronouncer, awake=self.situation.addressed, at_rest=self.at_rest
             )
         else:
-            self._compiled = compile_lexicon(Vocabulary(tuple(self._by_text.values()), (), self._source), pronouncer)
+            self._compiled = compile_lexicon(Design(tuple(self._by_text.values()), (), self._source), pronouncer)
         return self._compiled
 
     @cached_property
     def _definitions(self) -> list[Entry]:
-        return [entry for entry in self._entries if "=" in entry.text and is_definition(entry)]
+        return [entry for entry in self._entries if "=" in entry.text and entry.role is Role.LIST]
 
     @cached_property
     def _alive(self) -> list[Entry]:
@@ -142,11 +143,11 @@ class Listening:
         contexts, addressed, answer, dictating = self.situation
         if dictating:
             return []
-        alive = [entry for entry in self._entries if "=" not in entry.text or not is_definition(entry)]
+        alive = [entry for entry in self._entries if "=" not in entry.text or entry.role is not Role.LIST]
         if contexts:
             ranks = {screens: self._rank(screens) for screens in {entry.screen for entry in alive}}
             alive = sorted((entry for entry in alive if ranks[entry.screen]), key=lambda entry: ranks[entry.screen])
-        if not addressed and not any(entry.action == WAKE for entry in alive):
+        if not addressed and not any(entry.role is Role.WAKE for entry in alive):
             alive = [entry for entry in alive if not entry.addressed]
         return [answer, *alive] if answer else alive
 
@@ -158,7 +159,7 @@ class Listening:
 
     @cached_property
     def _needs_grammar(self) -> bool:
-        return any(entry.action in FRAME_ACTIONS or is_pattern(entry) for entry in self._alive)
+        return any(entry.role in FRAMING or entry.is_pattern for entry in self._alive)
 
     @cached_property
     def _by_text(self) -> dict[str, Entry]:
@@ -169,20 +170,20 @@ class Listening:
 
     def _hints(self) -> Iterator[Hint]:
         scope, wake = Scope(self._entries, None, self.language), self.wake_phrase
-        shown, hidden = set[str](), (*CONTACT_ACTIONS, *FRAME_ACTIONS)
+        shown = set[str]()
         usual = {entry.action for entry in self._alive if entry.action and not entry.addressed}
         for entry in [wake, *self._alive] if wake else self._alive:
-            if (entry.action in hidden and entry is not wake) or (entry.addressed and entry.action in usual):
+            if (entry.role is not Role.COMMAND and entry is not wake) or (entry.addressed and entry.action in usual):
                 continue
             with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason
-                wording = with_slots_translated(self.language, outline(entry.text)) if is_pattern(entry) else entry.text
+                wording = with_slots_translated(self.language, outline(entry.text)) if entry.is_pattern else entry.text
                 if wording not in shown:
                     shown.add(wording)
                     some = samples(entry, scope, _ANSWER_SAMPLES if entry is self.situation.answer else 1)
                     yield Hint(entry, wording, min(some, key=lambda sample: sample.text.count(" "), default=None))
 
 
-def listening_on(design: Vocabulary, screen: str = "", addressed: bool = False) -> Listening:
+def listening_on(design: Design, screen: str = "", addressed: bool = False) -> Listening:
     """For one screen of a design, or without one for all together. Raises `VocabularyError` if there is no such."""
     screens = tuple(dict.fromkeys((*screen_names(plan_of(design)), *named_screens(design.entries))))
     if screen and screen.lower() not in screens:
@@ -192,7 +193,7 @@ def listening_on(design: Vocabulary, screen: str = "", addressed: bool = False) 
 
 
 def compile_screen(
-    design: Vocabulary, screen: str = "", pronouncer: "Pronouncer | None" = None, addressed: bool = False
+    design: Design, screen: str = "", pronouncer: "Pronouncer | None" = None, addressed: bool = False
 ) -> "Lexicon":
     """What a recogniser needs to listen as the handset does on a screen. Each result then has its `action`."""
     return listening_on(design, screen, addressed).compile(pronouncer)

@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from vsrphone.grammar.commands import questions_of
-from vsrphone.grammar.english import QUESTION
-from vsrphone.grammar.reading import Reading
-from vsrphone.grammar.syntax import answer_pattern
-from vsrphone.grammar.values import MISSING
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, LIST, PHONE, WAKE, Entry, Plan
+from vsrphone.compiler.commands import questions_of
+from vsrphone.compiler.reading import Reading
+from vsrphone.design.design import LIST, PHONE, Plan
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.screens import CHOICE, screen_names
+from vsrphone.design.syntax import answer_pattern
+from vsrphone.design.values import MISSING
+from vsrphone.language.english import QUESTION
 from vsrphone.phone import actions, calls, messages, music
 from vsrphone.phone.listening import Hint, Listening, Situation
-from vsrphone.phone.screens import CHOICE, screen_names
 from vsrphone.phone.state import Contact, PhoneState
 
 if TYPE_CHECKING:
@@ -47,11 +48,11 @@ class Phone:
         state = self.state
         self._entries = tuple(entries)
         self._listenings: dict[Situation, Listening] = {}
-        self._may_be_addressed = any(entry.addressed or entry.action == WAKE for entry in self._entries)
+        self._may_be_addressed = any(entry.addressed or entry.role is Role.WAKE for entry in self._entries)
         selected = state.contacts[state.contact_index].name if state.contacts else None
-        people = [entry for entry in self._entries if entry.action in CONTACT_ACTIONS]
+        people = [entry for entry in self._entries if entry.is_contact]
         people.sort(key=lambda entry: entry.text.casefold())
-        state.contacts = tuple(Contact(e.text, e.numbers, e.labels, e.action != "contact") for e in people)
+        state.contacts = tuple(Contact(e.text, e.numbers, e.labels, e.role is Role.SAMPLE_CONTACT) for e in people)
         state.contact_index = next((i for i, entry in enumerate(people) if entry.text == selected), 0)
         before, state.plan = state.plan, plan or state.plan
         if before.language != state.plan.language:
@@ -113,12 +114,12 @@ class Phone:
             question, self._choice_seconds = questions_of(entry)[slot], CHOICE_SECONDS
             state.question = state.say("Which {}?", slot) if question == QUESTION.format(slot=slot) else question
             self._notify("")
-        elif entry.action == WAKE:
+        elif entry.role is Role.WAKE:
             self._wake()
             self._notify(state.say("Listening"))
         else:
             state.commands = (command, *state.commands)[:_KEPT_COMMANDS]
-            if actions.is_known(entry.action) and not state.is_product:
+            if (entry.is_contact or actions.is_known(entry.action)) and not state.is_product:
                 self.perform(actions.action_for(command))
             else:
                 self._notify("" if state.is_product else command.action or command.text)

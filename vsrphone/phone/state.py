@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from vsrphone.grammar.reading import Reading
-from vsrphone.lexicon.vocabulary import PRODUCT, Plan
+from vsrphone.compiler.reading import Reading
+from vsrphone.design.design import PRODUCT, Plan
 from vsrphone.phone.texts import translated
 
 MAX_VOLUME = 10

@@ -4,7 +4,7 @@ import functools
 import json
 import re
 
-from vsrphone.languages import ENGLISH
+from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES
 
 

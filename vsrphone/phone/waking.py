@@ -5,8 +5,8 @@ import os
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.frontend.spectrum import SAMPLE_RATE, SHIFT_SAMPLES
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.phone.phone import AWAKE_SECONDS
 from vsrphone.recognizer import Recognizer, decoder_for
 from vsrphone.result import Result

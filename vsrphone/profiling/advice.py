@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model, load_model, shipped_models
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import TargetError
 from vsrphone.frontend.spectrum import SHIFT_SAMPLES
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.linear import laid_out
 from vsrphone.profiling.counter import Counter
 from vsrphone.profiling.verdict import MOST_BACKLOG_MS, Hardware, Verdict, judge, memory_margins
 from vsrphone.recognizer import Recognizer
@@ -32,7 +32,7 @@ _LEAST_ACTIVE_NODES = 24
 _BLOCK_SAMPLES = 40 * SHIFT_SAMPLES  # how often a replay that is already too late is given up
 
 
-class Design(NamedTuple):
+class Sizing(NamedTuple):
     lexicon: Lexicon
     model: Model
     settings: Settings
@@ -60,12 +60,12 @@ class Advice(NamedTuple):
         return f"alters {self.altered_results} of {max(self.results, self.altered_results)} results on this audio"
 
 
-def _changed(design: Design, changes: dict[str, Any], models: dict[str, Model]) -> Design:
+def _changed(design: Sizing, changes: dict[str, Any], models: dict[str, Model]) -> Sizing:
     lexicon, model, settings, hardware = design
     if "mhz" in changes:
         hardware = dataclasses.replace(hardware, board=hardware.board.at(changes["mhz"]))
     settings = dataclasses.replace(settings, **{name: changes[name] for name in changes.keys() - {"model", "mhz"}})
-    return Design(lexicon, models.get(changes.get("model", ""), model), settings, hardware)
+    return Sizing(lexicon, models.get(changes.get("model", ""), model), settings, hardware)
 
 
 def _smaller_models(model: Model) -> dict[str, Model]:
@@ -74,7 +74,7 @@ def _smaller_models(model: Model) -> dict[str, Model]:
     return {name: smaller for name, smaller in models.items() if smaller.phones == model.phones}
 
 
-def _changes(design: Design, models: Sequence[str]) -> Iterator[dict[str, Any]]:
+def _changes(design: Sizing, models: Sequence[str]) -> Iterator[dict[str, Any]]:
     lexicon, model, settings, hardware = design
     free = {name: getattr(Settings(), name) for name in _THRIFTY_DEFAULTS}
     free["beam"] = min(free["beam"], settings.beam)
@@ -96,7 +96,7 @@ def _changes(design: Design, models: Sequence[str]) -> Iterator[dict[str, Any]]:
             yield from (free | smaller | step for step in steps)
 
 
-def _heard(design: Design, clips: Sequence[np.ndarray], observer: Any = None) -> Iterator[list[str]]:
+def _heard(design: Sizing, clips: Sequence[np.ndarray], observer: Any = None) -> Iterator[list[str]]:
     """The accepted results, block by block."""
     recognizer = Recognizer(design.lexicon, design.model, design.settings, observer=observer)
     for clip in clips:
@@ -110,7 +110,7 @@ def _altered(before: list[str], after: list[str]) -> int:
     return sum(max(i2 - i1, j2 - j1) for kind, i1, i2, j1, j2 in edits if kind != "equal")
 
 
-def _verdict_if_it_fits(design: Design, clips: Sequence[np.ndarray]) -> Verdict | None:
+def _verdict_if_it_fits(design: Sizing, clips: Sequence[np.ndarray]) -> Verdict | None:
     lexicon, model, settings, hardware = design
     timing = hardware.board.timing
     flash = sum(flash_bytes(model, lexicon, settings, timing.family).values())
@@ -136,7 +136,7 @@ def _verdict_if_it_fits(design: Design, clips: Sequence[np.ndarray]) -> Verdict 
 
 
 def cheapest_change(
-    design: Design, clips: Sequence[np.ndarray], is_wanted: Callable[[], bool] = lambda: True
+    design: Sizing, clips: Sequence[np.ndarray], is_wanted: Callable[[], bool] = lambda: True
 ) -> Advice | None:
     """None if no change makes it fit, or once the answer is no longer wanted. `clips` are int16 at 8 kHz."""
     models = _smaller_models(design.model)

@@ -4,8 +4,8 @@ import collections
 import threading
 
 from vsrphone.acoustic.model import Model
+from vsrphone.dictation.lexicon import Dictation
 from vsrphone.errors import TargetError
-from vsrphone.grammar.dictation import Dictation
 from vsrphone.profiling.accelerator import accelerated
 from vsrphone.profiling.count import FrameCount
 from vsrphone.result import Frame

@@ -8,12 +8,12 @@ import numpy as np
 from vsrphone.acoustic.emission import fresh_scoring
 from vsrphone.acoustic.model import Model
 from vsrphone.acoustic.tables import plan_for, tables_for
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.frontend.stream import Rows
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search.confidence import Judge, Winner
 from vsrphone.search.frames import Stages

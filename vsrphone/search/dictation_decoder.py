@@ -7,10 +7,10 @@ import numpy as np
 
 from vsrphone.acoustic.emission import score_frames
 from vsrphone.acoustic.model import SILENCE, Model
+from vsrphone.design.entry import Entry
+from vsrphone.dictation.lexicon import Dictation
+from vsrphone.dictation.ngrams import follow
 from vsrphone.frontend.stream import DROPPED, LAGGING, PROJECTED, Rows
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.grammar.ngrams import follow
-from vsrphone.lexicon.vocabulary import Entry
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import dictation_look_ahead, dictation_search, dictation_trees, phone_loop, utterance, word_times
 from vsrphone.search.binding import Bound

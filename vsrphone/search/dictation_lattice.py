@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.grammar.ngrams import follow
+from vsrphone.dictation.lexicon import Dictation
+from vsrphone.dictation.ngrams import follow
 
 _REJOIN_WORDS = 4  # how far back a rival may have left the best path
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vsrphone.kernels import kernel
+from vsrphone.jit.kernels import kernel
 
 LOOK_AHEAD_FRAMES = 5
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.grammar.ngrams import shorter
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.records import Flag, Int32, Int64, Record, UInt32
+from vsrphone.dictation.lexicon import Dictation
+from vsrphone.dictation.ngrams import shorter
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Flag, Int32, Int64, Record, UInt32
 from vsrphone.search import dictation_trees, pruning, viterbi, word_ends
 from vsrphone.search.dictation_trees import PENDING, Reader, Trees
 from vsrphone.search.viterbi import Active, Parameters

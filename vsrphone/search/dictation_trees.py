@@ -18,11 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.grammar.dictation import Dictation, Leaves
-from vsrphone.grammar.ngrams import Trie, follow, shorter, successor
-from vsrphone.integers import int64, trailing_zeros, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.records import Int32, Int64, Record, UInt8
+from vsrphone.dictation.lexicon import Dictation, Leaves
+from vsrphone.dictation.ngrams import Trie, follow, shorter, successor
+from vsrphone.jit.integers import int64, trailing_zeros, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int32, Int64, Record, UInt8
 
 PENDING = -1  # in place of the first child of a node whose children have not been made yet
 _MAX_NODES = 1_200_000

@@ -9,8 +9,8 @@ from numba.extending import overload
 from vsrphone.acoustic.emission import Scoring, score_frame
 from vsrphone.acoustic.model import SILENCE
 from vsrphone.frontend.stream import DROPPED, LAGGING, LINGERING, PROJECTED, Rows
-from vsrphone.integers import int64
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.integers import int64
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.search import grammar_search, list_search, phone_loop, pruning, utterance, viterbi, word_times
 from vsrphone.search.binding import Bound
 from vsrphone.search.grammar_search import GrammarSearch

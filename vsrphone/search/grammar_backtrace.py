@@ -8,13 +8,13 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from vsrphone.grammar.compiled import Tables
-from vsrphone.grammar.meanings import Meanings
-from vsrphone.integers import int64
-from vsrphone.kernels import kernel
-from vsrphone.lexicon.meanings import MASK, MATTERS
-from vsrphone.lexicon.tree import Tree
-from vsrphone.records import Flag, Int32, Record, UInt8, UInt16
+from vsrphone.compiler.grammar import Tables
+from vsrphone.compiler.meanings import Meanings
+from vsrphone.compiler.tree import Tree
+from vsrphone.design.hashes import MASK, MATTERS
+from vsrphone.jit.integers import int64
+from vsrphone.jit.kernels import kernel
+from vsrphone.jit.records import Flag, Int32, Record, UInt8, UInt16
 from vsrphone.search.confidence import MAX_MARGIN
 from vsrphone.search.utterance import Utterance
 

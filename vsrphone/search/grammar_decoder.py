@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.grammar import NO_END, Grammar
+from vsrphone.design.hashes import BY_ACTION, OPENINGS_SHIFT, OVERHEARS, REJECTED
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.stream import Rows
-from vsrphone.grammar.compiled import NO_END, Grammar
-from vsrphone.lexicon.meanings import BY_ACTION, OPENINGS_SHIFT, OVERHEARS, REJECTED
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import grammar_search, word_times
 from vsrphone.search.binding import Bound

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.lexicon.meanings import MASK, MATTERS
-from vsrphone.lexicon.tree import phones_up_to
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.tree import phones_up_to
+from vsrphone.design.hashes import MASK, MATTERS
 from vsrphone.search.confidence import MAX_MARGIN, Phrase
 from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK, Backtrace, meaning_after
 

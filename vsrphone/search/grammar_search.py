@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE, Model
-from vsrphone.grammar.compiled import NO_END, Grammar, Tables
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.meanings import SETTLED
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import LINK_BITS, Tree, subtree_end
-from vsrphone.records import Int32, Record, UInt32
+from vsrphone.compiler.grammar import NO_END, Grammar, Tables
+from vsrphone.compiler.tree import LINK_BITS, Tree, subtree_end
+from vsrphone.design.hashes import SETTLED
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int32, Record, UInt32
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.search import grammar_backtrace, pruning, viterbi, word_ends
 from vsrphone.search.boundaries import boundary_tying
 from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK, Backtrace

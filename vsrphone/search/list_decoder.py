@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import LinearLexicon, laid_out
+from vsrphone.compiler.tree import Tree, phones_up_to
 from vsrphone.frontend.stream import Rows
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.linear import LinearLexicon, laid_out
-from vsrphone.lexicon.tree import Tree, phones_up_to
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import list_search
 from vsrphone.search.binding import Bound

@@ -18,11 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import Tree, subtree_end
-from vsrphone.records import Int32, Record, UInt32
+from vsrphone.compiler.tree import Tree, subtree_end
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int32, Record, UInt32
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.search import pruning, viterbi
 from vsrphone.search.stems import last_node, sound_of
 from vsrphone.search.viterbi import DEAD_SCORE, Active, Parameters

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE, Model
-from vsrphone.integers import int16, int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.integers import int16, int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
 
 PHONE_PENALTY = 24
 _BEAM = 44

@@ -10,9 +10,9 @@ they are behind, and cuts before the first bin that does not fit:
         <--- kept --->        beam
 """
 
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.tree import STATES_PER_NODE
+from vsrphone.compiler.tree import STATES_PER_NODE
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.search.viterbi import SEGMENTS, Active, pointer_bits
 
 HISTOGRAM_BINS = 64

@@ -12,13 +12,13 @@ import numpy as np
 from vsrphone.acoustic.emission import SCORES_PER_NAT, all_scores
 from vsrphone.acoustic.model import SILENCE, Model
 from vsrphone.audio.convert import Converter
+from vsrphone.design.entry import Entry
 from vsrphone.errors import AudioError, VocabularyError
 from vsrphone.frontend.spectrum import FRAME_SAMPLES, SAMPLE_RATE, SHIFT_SAMPLES
 from vsrphone.frontend.stream import PROJECTED, FrontEnd
-from vsrphone.kernels import array_kernel, inline_kernel
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
-from vsrphone.lexicon.pronouncer import PAUSE, Pronouncer
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.jit.kernels import array_kernel, inline_kernel
+from vsrphone.language.pronouncer import PAUSE, Pronouncer
+from vsrphone.language.pronouncers import pronouncer_with
 from vsrphone.search.viterbi import through_segment
 from vsrphone.settings import Settings
 

@@ -1,10 +1,10 @@
-"""Ways through the stem tree, for lists and grammars. `lexicon/tree.py` draws its arrays."""
+"""Ways through the stem tree, for lists and grammars. `compiler/tree.py` draws its arrays."""
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import LINK_BITS, Tree
+from vsrphone.compiler.tree import LINK_BITS, Tree
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.search.viterbi import Active
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from vsrphone.acoustic.model import SILENCE
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
-from vsrphone.kernels import kernel
-from vsrphone.records import Flag, Int64, Record
+from vsrphone.jit.kernels import kernel
+from vsrphone.jit.records import Flag, Int64, Record
 from vsrphone.search import phone_loop
 from vsrphone.search.phone_loop import PhoneLoop
 from vsrphone.settings import Settings

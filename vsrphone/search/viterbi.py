@@ -28,10 +28,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.integers import int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.tree import STATES_PER_NODE
-from vsrphone.records import Int32, Int64, Record
+from vsrphone.compiler.tree import STATES_PER_NODE
+from vsrphone.jit.integers import int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int32, Int64, Record
 
 SEGMENTS = STATES_PER_NODE // 2
 # Beyond every beam even after the best score is taken off, and within 16 bits with a unit's score added.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vsrphone.kernels import kernel
-from vsrphone.records import Int32, Int64, Record
+from vsrphone.jit.kernels import kernel
+from vsrphone.jit.records import Int32, Int64, Record
 
 
 class WordEnd(Record):

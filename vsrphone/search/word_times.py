@@ -8,12 +8,12 @@ import numpy as np
 
 from vsrphone.acoustic.emission import DIMENSIONS, all_scores
 from vsrphone.acoustic.model import SILENCE, Model
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.tree import Tree, subtree_end
 from vsrphone.frontend.spectrum import FRAME_SECONDS
-from vsrphone.kernels import inline_kernel, kernel
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import Tree, subtree_end
-from vsrphone.records import Int64, Record
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Int64, Record
+from vsrphone.language.pronouncer import PAUSE
 from vsrphone.result import Word
 from vsrphone.search.viterbi import SEGMENTS, through_segment
 

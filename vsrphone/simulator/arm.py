@@ -3,7 +3,7 @@
 Registers are held as unsigned values in 64-bit integers, so that a carry is simply bit 32.
 """
 
-from vsrphone.kernels import inline_kernel
+from vsrphone.jit.kernels import inline_kernel
 
 WORD = 0xFFFFFFFF
 SP, LR, PC = 13, 14, 15

@@ -1,8 +1,8 @@
 """The target's flash and RAM by part. Each figure is the length of real bytes, or what the firmware itself asks for."""
 
 from vsrphone.acoustic.model import Model
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.linear import laid_out
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import laid_out
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import counted_together
 from vsrphone.simulator.cores import ARM9

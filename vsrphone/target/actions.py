@@ -9,17 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsrphone.compiler.automaton import Mark
+from vsrphone.compiler.commands import questions_of
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.lists import Label
+from vsrphone.design.entry import Entry
+from vsrphone.design.values import (
+    CONTACT,
+    DAY_MINUTES,
+    MINUTES,
+    NUMBER,
+    SHOW_CONTACT,
+    UNNAMED,
+    WORDS,
+    Tag,
+    Value,
+)
 from vsrphone.errors import TargetError
-from vsrphone.grammar.automaton import Mark
-from vsrphone.grammar.commands import questions_of
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.lists import Label
-from vsrphone.grammar.values import CONTACT, DAY_MINUTES, DIGITS, MINUTES, SHOW_CONTACT, UNNAMED, WORDS, Tag, Value
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, Entry
 
 # The kinds of piece, after those of a `Value`.
-COMMAND, QUESTION, END = range(max(WORDS, DIGITS, MINUTES) + 1, max(WORDS, DIGITS, MINUTES) + 4)
+COMMAND, QUESTION, END = range(NUMBER + 1, NUMBER + 4)
 KIND_SHIFT = 24
 AS_SAID = 0xFFFF_FFFF  # a value that is the entry's own text, so that a list of names shares one run
 NO_RUNS = 0x8000_0000
@@ -80,11 +90,11 @@ class _Writer:
 
 
 def _of_command(entry: Entry, said: str) -> Iterator[Piece]:
-    if entry.action in CONTACT_ACTIONS:
+    if entry.is_contact:
         yield COMMAND, SHOW_CONTACT, entry.leads_to
         yield WORDS, CONTACT, AS_SAID if entry.text == said else entry.text
-    elif entry.action or entry.leads_to:
-        yield COMMAND, entry.action, entry.leads_to
+    elif entry.purpose or entry.leads_to:
+        yield COMMAND, entry.action or entry.purpose, entry.leads_to
 
 
 def _of_tags(tags: Iterable[Tag | int], said: str, is_jsgf: bool) -> Iterator[Piece]:
@@ -94,8 +104,10 @@ def _of_tags(tags: Iterable[Tag | int], said: str, is_jsgf: bool) -> Iterator[Pi
                 yield from _of_command(tag, said)
                 yield from ((QUESTION, *asked) for asked in questions_of(tag).items())
             case Value(slot, text, kind) if slot != UNNAMED:
-                value = int(text) % DAY_MINUTES if kind == MINUTES else AS_SAID if said and text == said else text
-                yield kind, slot, value
+                if kind in (MINUTES, NUMBER):
+                    yield kind, slot, int(text) % (DAY_MINUTES if kind == MINUTES else 1 << 32)
+                else:
+                    yield kind, slot, AS_SAID if said and text == said else text
             case str() if is_jsgf:
                 yield WORDS, JSGF_TAGS, tag
 
@@ -137,7 +149,7 @@ def action_tables(lexicon: Lexicon) -> Tables | None:
     """None if nothing in it has an action or a slot."""
     if isinstance(lexicon, Grammar):
         return _of_grammar(lexicon)
-    if not any(entry.action or entry.leads_to for entry in lexicon.entries):
+    if not any(entry.purpose or entry.leads_to for entry in lexicon.entries):
         return None
     writer = _Writer()
     runs = [writer.run(_of_command(entry, entry.text)) for entry in lexicon.entries]

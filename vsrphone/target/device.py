@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import TargetError
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.linear import laid_out
 from vsrphone.result import Frame
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import ARM9_TIMINGS, Timing

@@ -13,9 +13,9 @@ import numpy as np
 from anyascii import anyascii
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import TargetError
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.linear import laid_out
 from vsrphone.settings import Settings
 from vsrphone.storage import write_atomically
 from vsrphone.target import firmware

@@ -30,13 +30,13 @@ _MIRRORED = (
         "acoustic.gaussians",
         "acoustic.penalties",
         "acoustic.model",
-        "lexicon.tree",
-        "lexicon.meanings",
+        "compiler.tree",
+        "design.hashes",
         "search.viterbi",
         "search.pruning",
     ),
     *("search.list_search", "search.grammar_search", "search.grammar_backtrace", "search.grammar_decoder"),
-    *("search.phone_loop", "search.utterance", "search.confidence", "target.image", "target.actions"),
+    *("search.phone_loop", "search.utterance", "search.confidence", "target.image", "target.actions", "design.values"),
 )
 _TECHNIQUES = ("distances.c", "techniques.c")
 _BUILDS = {

@@ -17,13 +17,13 @@ from vsrphone.acoustic.gaussians import DIMENSIONS, codebook_entries
 from vsrphone.acoustic.model import Model
 from vsrphone.acoustic.penalties import TABLE
 from vsrphone.acoustic.tables import plan_for, tables_for
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.dictation.lexicon import Dictation
 from vsrphone.errors import TargetError
 from vsrphone.frontend import cepstra, spectrum
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.network import Network, stored
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.dictation import Dictation
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.search.grammar_search import sizes_for
 from vsrphone.search.list_decoder import list_length, mean_nodes
 from vsrphone.search.utterance import waits_of

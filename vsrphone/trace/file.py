@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from vsrphone import container
+from vsrphone.compiler.grammar import Phrases
+from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, Tree
+from vsrphone.design.document import migrated
+from vsrphone.design.entry import Entry
 from vsrphone.errors import FormatError, VsrError
-from vsrphone.grammar.compiled import Phrases
-from vsrphone.lexicon.document import migrated
-from vsrphone.lexicon.pronouncer import PAUSE
-from vsrphone.lexicon.tree import LINK_BITS, LINK_MASK, Tree
-from vsrphone.lexicon.vocabulary import MAX_PHRASE_PHONES, Entry
+from vsrphone.language.pronouncer import PAUSE
+from vsrphone.limits import MAX_PHRASE_PHONES
 from vsrphone.profiling.count import timing_number
 from vsrphone.result import Hypothesis, Result, Word
 from vsrphone.settings import Settings
@@ -55,7 +56,7 @@ def _as_said(entries: Sequence[Entry]) -> list[list[str]]:
 def _actions(entries: Sequence[Entry]) -> list[str]:
     """The confidence depends on which entries mean the same. A number to dial stays out of the file."""
     return [
-        re.sub(r"(?<=:)[-+\d ()]{5,}$", lambda number: str(zlib.crc32(number[0].encode()) % 9973), e.action)
+        re.sub(r"(?<=:)[-+\d ()]{5,}$", lambda number: str(zlib.crc32(number[0].encode()) % 9973), e.purpose)
         for e in entries
     ]
 
@@ -64,9 +65,7 @@ def _with_actions(said: Any, actions: Any) -> tuple[Entry, ...]:
     """Version 1 has none."""
     if actions is None:
         return _entries(said)
-    return tuple(
-        dataclasses.replace(e, action=_text(action)) for e, action in zip(_entries(said), actions, strict=True)
-    )
+    return tuple(e.with_purpose(_text(action)) for e, action in zip(_entries(said), actions, strict=True))
 
 
 def pack_trace(trace: Trace) -> bytes:

@@ -1,7 +1,7 @@
 """The bytes that a setup takes on the device."""
 
+from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import VsrError
-from vsrphone.lexicon.linear import laid_out
 from vsrphone.simulator.boards import DEFAULT_BOARD, Board
 from vsrphone.simulator.cores import ARM9
 from vsrphone.target.accounts import code_bytes, flash_bytes, ram_bytes

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.frontend.spectrum import BINS, FRAME_SAMPLES, FRAME_SECONDS, HAMMING, SHIFT_SAMPLES
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.profiling.count import FrameCount, timing_number
 from vsrphone.result import Frame, Hypothesis, Result
 from vsrphone.settings import Settings

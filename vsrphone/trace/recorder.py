@@ -3,7 +3,7 @@
 from collections import deque
 
 from vsrphone.acoustic.model import Model
-from vsrphone.grammar.dictation import Dictation
+from vsrphone.dictation.lexicon import Dictation
 from vsrphone.profiling.counter import MAX_WAITING_FRAMES, CountingThread
 from vsrphone.result import Frame
 from vsrphone.simulator.boards import ARM9_TIMINGS, Timing

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model, load_model, shipped_models
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.errors import VsrError
 from vsrphone.frontend.spectrum import SHIFT_SAMPLES
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.profiling.count import FrameCount
 from vsrphone.profiling.counter import Counter
 from vsrphone.recognizer import Recognizer

@@ -3,7 +3,7 @@
 import dataclasses
 
 from vsrphone.errors import TargetError
-from vsrphone.profiling.advice import Design
+from vsrphone.profiling.advice import Sizing
 from vsrphone.profiling.verdict import Hardware, Verdict
 from vsrphone.simulator.boards import beside_shipped
 from vsrphone.trace.footprint import memory_of
@@ -13,15 +13,15 @@ from vsrphone.trace.replay import Take, run
 from vsrphone.trace.vocabulary import kind_of, searchable
 
 
-def design_of(take: Take, listening: Setup, hardware: Hardware) -> Design:
+def design_of(take: Take, listening: Setup, hardware: Hardware) -> Sizing:
     """The take's vocabulary, with the model and settings of `listening`."""
     assert listening.model
     if kind_of(take.setup.lexicon) == "dictation":
         raise TargetError("Dictation runs on the desktop only.")
-    return Design(searchable(take.setup.lexicon), listening.model, listening.settings, hardware)
+    return Sizing(searchable(take.setup.lexicon), listening.model, listening.settings, hardware)
 
 
-def compare_boards(take: Take, design: Design) -> list[Verdict]:
+def compare_boards(take: Take, design: Sizing) -> list[Verdict]:
     """The design's own first. Raises `TargetError` if the firmware cannot run it."""
     runs: list[Trace] = []
     verdicts = []

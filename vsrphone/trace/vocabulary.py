@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from vsrphone.grammar.compiled import Grammar, Phrases
-from vsrphone.grammar.dictation import Dictation, load_dictation
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import Lexicon, compile_lexicon
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
+from vsrphone.compiler.grammar import Grammar, Phrases
+from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.dictation.lexicon import Dictation, load_dictation
+from vsrphone.language.pronouncers import pronouncer_with
 
 KINDS = ("list", "grammar", "dictation")
 

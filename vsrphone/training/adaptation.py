@@ -18,8 +18,8 @@ import numpy as np
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import Clip
 from vsrphone.errors import VsrError
-from vsrphone.lexicon.phones import IPA
-from vsrphone.lexicon.pronouncer import Pronouncer, default_pronouncer
+from vsrphone.language.phones import IPA
+from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
 from vsrphone.training import calibration, coding
 from vsrphone.training.alignment import Alignment
 from vsrphone.training.batches import Batch, take_batch

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.kernels import array_kernel
+from vsrphone.jit.kernels import array_kernel
 from vsrphone.training.mixtures import Mixtures
 
 _BEAM_NATS = 150.0

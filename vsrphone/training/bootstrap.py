@@ -11,7 +11,7 @@ from tqdm import tqdm
 from vsrphone.errors import VsrError
 from vsrphone.frontend import cepstra
 from vsrphone.frontend.spectrum import BANDS, LOG_STEPS_PER_DB
-from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.training.alignment import Alignment, Graph, best_path, build_graph
 from vsrphone.training.corpus import Corpus, log_bands_of
 from vsrphone.training.layers import prime_products

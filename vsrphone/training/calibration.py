@@ -13,7 +13,7 @@ from vsrphone.acoustic.model import Model
 from vsrphone.frontend.gate import LOGIT_STEPS
 from vsrphone.frontend.network import Network
 from vsrphone.frontend.stream import FrontEnd, Rows
-from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.recognizer import decoder_for
 from vsrphone.result import Result
 from vsrphone.search.confidence import Judge, Winner

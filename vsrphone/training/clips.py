@@ -15,7 +15,7 @@ import soundfile
 from anyascii import anyascii
 
 from vsrphone.audio.convert import RATE, Converter
-from vsrphone.languages import ENGLISH, NAMES
+from vsrphone.language.codes import ENGLISH, NAMES
 from vsrphone.paths import RESOURCES
 
 VOICE = "slt"

@@ -7,7 +7,7 @@ import numpy as np
 
 from vsrphone.frontend import cepstra
 from vsrphone.frontend.spectrum import FRAME_SAMPLES, SHIFT_SAMPLES
-from vsrphone.kernels import array_kernel
+from vsrphone.jit.kernels import array_kernel
 from vsrphone.training.corpus import OVERHANG_SAMPLES, frame_spectra, log_bands_of, mel_filters
 from vsrphone.training.cuts import PHRASE, Cut, Cutter, joined, shortened, trimmed_into
 from vsrphone.training.microphone import features_heard

@@ -8,9 +8,9 @@ from collections import Counter
 from pathlib import Path
 
 from vsrphone.errors import VocabularyError
-from vsrphone.lexicon.dictionary import SILENCE, Dictionary, split_line
-from vsrphone.lexicon.pronouncer import DICTIONARY_SUFFIX, GUESSES_SUFFIX, Pronouncer
-from vsrphone.lexicon.vocabulary import MAX_PHRASE_PHONES
+from vsrphone.language.dictionary import SILENCE, Dictionary, split_line
+from vsrphone.language.pronouncer import DICTIONARY_SUFFIX, GUESSES_SUFFIX, Pronouncer
+from vsrphone.limits import MAX_PHRASE_PHONES
 from vsrphone.storage import write_atomically
 from vsrphone.text import MAX_TEXT_BYTES, decode_text, read_bytes
 from vsrphone.training.letter_to_sound import align, build_model

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.emission import SCORES_PER_NAT
+from vsrphone.dictation.ngrams import END, LANGUAGE_MODEL_PATH, MAX_COST, START, LanguageModel, build_trie
 from vsrphone.errors import FormatError
-from vsrphone.grammar.ngrams import END, LANGUAGE_MODEL_PATH, MAX_COST, START, LanguageModel, build_trie
-from vsrphone.lexicon.pronouncer import default_pronouncer
+from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.storage import write_atomically
 from vsrphone.training.ngram_tables import Grams, Tables, kneser_ney, mix
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsrphone.frontend.network import DENSE, DEPTHWISE, FOUR_BIT, NEWEST_TAP, NO_RESIDUAL, SECOND_TAP
-from vsrphone.kernels import array_kernel
+from vsrphone.jit.kernels import array_kernel
 
 INPUT_STEP = 1 / 48  # brings feature bytes to about unit variance
 

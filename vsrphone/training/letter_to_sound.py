@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsrphone import container
-from vsrphone.kernels import array_kernel
-from vsrphone.lexicon.letter_to_sound import COSTS_PER_NAT, KIND, LETTERS, LetterToSound
-from vsrphone.lexicon.pronouncer import LETTER_TO_SOUND_PATH, default_pronouncer
+from vsrphone.jit.kernels import array_kernel
+from vsrphone.language.letter_to_sound import COSTS_PER_NAT, KIND, LETTERS, LetterToSound
+from vsrphone.language.pronouncer import LETTER_TO_SOUND_PATH, default_pronouncer
 from vsrphone.storage import write_atomically
 
 Words = Mapping[str, Sequence[bytes]]

@@ -14,7 +14,7 @@ import numpy as np
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import Clip, load_clips
 from vsrphone.errors import VsrError
-from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.storage import write_atomically
 from vsrphone.training.alignment import Alignment
 from vsrphone.training.bootstrap import Transcribed, align, first_alignment, transcribe

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.integers import uint32
-from vsrphone.kernels import array_kernel, kernel
+from vsrphone.jit.integers import uint32
+from vsrphone.jit.kernels import array_kernel, kernel
 from vsrphone.training.mixtures import Mixtures
 
 _TOLERANCE_FRAMES = 3

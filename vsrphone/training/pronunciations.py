@@ -9,13 +9,13 @@ import argparse
 import json
 from pathlib import Path
 
-from vsrphone.languages import ENGLISH, NAMES
-from vsrphone.lexicon.dictionary import Dictionary
-from vsrphone.lexicon.languages import numbers
-from vsrphone.lexicon.languages.conventions import conventions
-from vsrphone.lexicon.languages.pronouncer import dictionary_path, letter_to_sound_path
-from vsrphone.lexicon.letter_to_sound import LetterToSound
-from vsrphone.lexicon.phones import PHONE_SETS, from_ipa
+from vsrphone.language import numbers
+from vsrphone.language.codes import ENGLISH, NAMES
+from vsrphone.language.conventions import conventions
+from vsrphone.language.dictionary import Dictionary
+from vsrphone.language.letter_to_sound import LetterToSound
+from vsrphone.language.phones import PHONE_SETS, from_ipa
+from vsrphone.language.pronouncers import dictionary_path, letter_to_sound_path
 from vsrphone.storage import write_atomically
 from vsrphone.training import teachers
 from vsrphone.training.letter_to_sound import align, build_model, edit_distance, error_rates, split_words

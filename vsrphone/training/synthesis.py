@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from vsrphone.audio.manifest import Clip, read_manifests
 from vsrphone.errors import VsrError
-from vsrphone.lexicon.pronouncer import Pronouncer
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.training.word_choice import Choice, common_words
 
 Voice = Callable[[str, np.random.Generator], tuple[np.ndarray, int]]

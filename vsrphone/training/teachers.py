@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from vsrphone.errors import VocabularyError, VsrError
-from vsrphone.lexicon.languages.conventions import conventions, phone_rule
-from vsrphone.lexicon.phones import PHONE_SETS, from_ipa
+from vsrphone.language.conventions import conventions, phone_rule
+from vsrphone.language.phones import PHONE_SETS, from_ipa
 from vsrphone.training.letter_to_sound import edit_distance
 
 _MOST_VARIANTS = 2

@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Iterable
 
 from vsrphone.audio.manifest import Clip
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.lexicon.languages.pronouncer import LanguagePronouncer
-from vsrphone.lexicon.pronouncer import PAUSE, Pronouncer
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.pronouncer import PAUSE, Pronouncer
+from vsrphone.language.pronouncers import LanguagePronouncer
 
 _MOST_VARIANTS = 4
 _BETWEEN_WORDS = re.compile(r"""[\s\-‐–—.,;:!?¿¡"„“”«»()…]+""")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
-from vsrphone.lexicon.phones import IPA, PHONE_SETS, VOWELS
+from vsrphone.language.phones import IPA, PHONE_SETS, VOWELS
 
 # Each letter of the IPA, under the English phones that it begins and ends most like.
 _LIKE = """AA=aɑɒɶ AE=æ AH=ʌəɐɘɤ AO=ɔ EH=ɛ ER=ɝɚɜɞ EY+IH=e IH=ɪɨᵻʏ IY=i OW+AO=oʊ UH=øœɵ UW=uyʉɯ

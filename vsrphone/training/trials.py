@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.grammar.compiler import parse_grammar
-from vsrphone.grammar.phrases import compile_phrases
-from vsrphone.lexicon.compiler import Lexicon, compile_lexicon
-from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, Entry
+from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
+from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.tables import parse_grammar
+from vsrphone.design.entry import Entry, Role
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.result import Result
 from vsrphone.training.examples import Example
 
@@ -152,7 +152,7 @@ class Designer:
                 plain.add(example.text)
                 trials.append(_as_meant(example))
         entries += [Entry(self._wordings(text), action=_action(text)) for text in sorted(plain)]
-        for action in (BEFORE, AFTER) if random.random() < 0.6 else ():
+        for action in (Role.BEFORE, Role.AFTER) if random.random() < 0.6 else ():
             entries += [Entry(text, action=action) for text in sorted(self._phrases(int(random.integers(2, 12)), 3))]
         return entries, trials, strays
 

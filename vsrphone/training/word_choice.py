@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
+from vsrphone.design.entry import Entry
 from vsrphone.errors import FormatError
-from vsrphone.lexicon.phones import VOWELS
-from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.phones import VOWELS
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.training.transcripts import variants_reader
 
 Choice = Callable[[int, np.random.Generator], list[str]]  # so many different words, or all that there are

@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vsrphone.acoustic.model import Model
-from vsrphone.errors import VocabularyError
-from vsrphone.grammar.compiled import Grammar
-from vsrphone.grammar.samples import mistakes, samples
-from vsrphone.grammar.slots import Scope
-from vsrphone.lexicon.compiler import compile_lexicon
-from vsrphone.lexicon.confusion import confusable_pairs
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.patterns import is_command, is_pattern
-from vsrphone.lexicon.vocabulary import Entry, Skipped
+from vsrphone.compiler.confusion import confusable_pairs
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.samples import mistakes, samples
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Entry
+from vsrphone.errors import Skipped, VocabularyError
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.phone.listening import Listening, Situation
 
 # In a longer vocabulary, only this many entries of the last edit are compared with the rest.
@@ -65,9 +64,9 @@ def _commands(entries: Sequence[Entry], unusable: Sequence[Skipped], language: s
     """One wording of each command, with its entry. The ranking by risk looks at more of them."""
     scope, faulty, commands = Scope(entries, None, language), {each.text for each in unusable}, {}
     for entry in entries:
-        if entry.text in faulty or not is_command(entry):
+        if entry.text in faulty or not entry.is_command:
             continue
-        if not is_pattern(entry):
+        if not entry.is_pattern:
             commands[entry] = entry
         else:
             commands |= {replace(entry, text=each.text, action=each.action): entry for each in samples(entry, scope, 1)}

@@ -7,16 +7,16 @@ from enum import IntEnum
 from itertools import zip_longest
 from typing import NamedTuple
 
+from vsrphone.design.design import PRODUCT, Plan
+from vsrphone.design.entry import Entry
+from vsrphone.design.screens import as_name
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
 from vsrphone.formats.phone_numbers import clean_number, is_number, label_of
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.patterns import is_pattern
-from vsrphone.lexicon.phones import is_ipa, to_ipa
-from vsrphone.lexicon.vocabulary import PRODUCT, Entry, Plan
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.phones import is_ipa, to_ipa
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.phone.actions import MENU
-from vsrphone.phone.screens import as_name
 
 NUMBERS_EXAMPLE = "mobile: 555-0100; work: 555-0101"
 _SILENT_MARKS = "!?.,;:…\"'“”‘’()-–"
@@ -39,7 +39,7 @@ class Change(NamedTuple):
 @functools.lru_cache(maxsize=512)
 def pronunciations_of(entry: Entry, language: str = ENGLISH) -> tuple[str, str]:
     """The entry's pronunciations with semicolons between them, and "guessed", "yours", "unusable" or "" beside."""
-    if is_pattern(entry):
+    if entry.is_pattern:
         return "", ""
     pronouncer = pronouncer_for(language)
     try:
@@ -79,7 +79,7 @@ def cell_text(entry: Entry, column: int, language: str = ENGLISH) -> str:
         return "; ".join(entry.pronunciations) if mark == "unusable" else phones
     if column == Column.NUMBERS:
         return "; ".join(f"{label}: {n}" if label else n for n, label in labelled_numbers(entry).items())
-    return (entry.text, "", entry.action, entry.screen, entry.leads_to)[column]
+    return (entry.text, "", entry.purpose, entry.screen, entry.leads_to)[column]
 
 
 def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = None) -> Change:
@@ -90,7 +90,7 @@ def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = Non
     if column == Column.PRONUNCIATIONS:
         return Change(replace(entry, pronunciations=typed_pronunciations(text, plan.language)))
     if column == Column.ACTION:
-        return Change(replace(entry, action=text))
+        return Change(entry.with_purpose(text))
     if column == Column.SCREEN:
         return Change(replace(entry, screen=as_name(text) if as_name(text) in plan.screens else text.lower()))
     if column == Column.LEADS_TO:
@@ -134,7 +134,7 @@ def _with_phrase(entry: Entry, text: str, language: str) -> Change:
         return Change(replace(entry, text=text))
     carried = (
         [_carry_over(phones, old, new, language) for phones in entry.pronunciations]
-        if not is_pattern(Entry(text))
+        if not Entry(text).is_pattern
         else []
     )
     kept = tuple(dict.fromkeys(phones for phones, _ in carried if phones))

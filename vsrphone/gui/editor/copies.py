@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.design.entry import Entry
+from vsrphone.design.store import VocabularyStore
 from vsrphone.paths import config_folder
 
 _STAMP = "%Y%m%d-%H%M%S"

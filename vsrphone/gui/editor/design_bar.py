@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QMenu, QToolButton, QWidget
 
+from vsrphone.design import screens
+from vsrphone.design.design import LIST, PRODUCT
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.editor.phrase_line import PhraseLine
 from vsrphone.gui.theme import named, plain_label
-from vsrphone.lexicon.vocabulary import LIST, PRODUCT
-from vsrphone.phone import screens
 
 
 class DesignBar(QWidget):

@@ -8,26 +8,26 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from vsrphone.errors import VocabularyError, VsrError
-from vsrphone.formats.collector import FileVocabulary, Note
+from vsrphone.compiler.samples import check, check_typed
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.design import Note, Plan
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.screens import Rearranged, add_named_screens
+from vsrphone.design.store import VocabularyStore
+from vsrphone.errors import Skipped, VocabularyError, VsrError
+from vsrphone.formats.collector import FileDesign
 from vsrphone.formats.columns import Layout
 from vsrphone.formats.export import export_vocabulary
 from vsrphone.formats.reader import parse_vocabulary, read_vocabulary
-from vsrphone.grammar.samples import check, check_typed
-from vsrphone.grammar.slots import Scope
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.assessment import Assessment, assess, describe_growth
 from vsrphone.gui.editor.copies import Copy
 from vsrphone.gui.editor.merging import Imported, import_entries, replace_entry
 from vsrphone.gui.editor.opening import Opened, is_untitled, new_design, open_vocabulary
 from vsrphone.gui.worker import Worker
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.patterns import is_definition
-from vsrphone.lexicon.pronouncer import Pronouncer
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import AFTER, BEFORE, WAKE, Entry, Plan, Skipped
+from vsrphone.language.pronouncer import Pronouncer
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.phone.defaults import default_vocabulary, with_shipped_wordings
-from vsrphone.phone.screens import Design, add_named_screens
 
 _POLL_MS = 3000
 
@@ -93,13 +93,15 @@ class Document(QObject):
 
     @property
     def wake_phrase(self) -> Entry | None:
-        return next((entry for entry in self.entries if entry.action == WAKE), None)
+        return next((entry for entry in self.entries if entry.role is Role.WAKE), None)
 
-    def add_phrase(self, text: str, screen: str = "", action: str = "") -> bool:
-        entry = Entry(" ".join(text.split()), action=action)
-        entry, folded = entry if is_definition(entry) else replace(entry, screen=screen), entry.text.casefold()
+    def add_phrase(self, text: str, screen: str = "", role: Role = Role.COMMAND) -> bool:
+        entry = Entry(" ".join(text.split()), role=role)
+        entry, folded = entry if entry.role is Role.LIST else replace(entry, screen=screen), entry.text.casefold()
         if any(
-            known.text.casefold() == folded and known.screen in ("", screen) and known.action not in (BEFORE, AFTER)
+            known.text.casefold() == folded
+            and known.screen in ("", screen)
+            and known.role not in (Role.BEFORE, Role.AFTER)
             for known in self.entries
         ):
             self.reported.emit(f"“{entry.text}” is there already.", "warn")
@@ -109,12 +111,12 @@ class Document(QObject):
     def set_wake_phrase(self, text: str) -> None:
         """With "", the phone listens all the time."""
         if (old := self.wake_phrase) is None:
-            self.add_phrase(text, action=WAKE)
+            self.add_phrase(text, role=Role.WAKE)
         elif text:
             new = replace(old, text=text, pronunciations=())
             self._edit(f"Changed “{text}”", partial(self.store.update, lambda now: replace_entry(now, old, new)), new)
         else:
-            self.remove(entry for entry in self.entries if entry.action == WAKE)
+            self.remove(entry for entry in self.entries if entry.role is Role.WAKE)
 
     def replace(self, old: Entry, new: Entry, warning: str = "") -> None:
         """Raises `VocabularyError` if `new` cannot be used, so that whoever has its text can keep it."""
@@ -123,7 +125,7 @@ class Document(QObject):
             self.store.rearrange(lambda entries, plan: add_named_screens([new], replace_entry(entries, old, new), plan))
             self._note_edit(f"Changed “{new.text}”", (new,), warning)
 
-    def rearrange(self, summary: str, change: Callable[[Sequence[Entry], Plan], Design]) -> bool:
+    def rearrange(self, summary: str, change: Callable[[Sequence[Entry], Plan], Rearranged]) -> bool:
         """An edit of the screens. False if it was refused, which is reported."""
         return self.finish_typing() and self._edit(summary, partial(self.store.rearrange, change))
 
@@ -260,8 +262,8 @@ class Document(QObject):
         self.reported.emit("", "muted")
         self._report_saving(opened.store.problem or "")
 
-    def _import(self, job: str, name: str, read: Callable[..., FileVocabulary], layout: Layout | None = None) -> None:
-        def take(vocabulary: FileVocabulary) -> None:
+    def _import(self, job: str, name: str, read: Callable[..., FileDesign], layout: Layout | None = None) -> None:
+        def take(vocabulary: FileDesign) -> None:
             if vocabulary.layout and vocabulary.layout.doubt:
                 self.reported.emit("Nothing is added until the columns are chosen.", "muted")
                 self.columns_unclear.emit(name, vocabulary.layout, partial(self._import, job, name, read))
@@ -270,10 +272,10 @@ class Document(QObject):
 
         self._files.submit(job, partial(read, layout=layout), take, self._refuse)
 
-    def _merge(self, vocabulary: FileVocabulary) -> None:
+    def _merge(self, vocabulary: FileDesign) -> None:
         imported = Imported([], [], [], [])
 
-        def merge(entries: Sequence[Entry], plan: Plan) -> Design:
+        def merge(entries: Sequence[Entry], plan: Plan) -> Rearranged:
             nonlocal imported
             imported = import_entries(entries, vocabulary.entries)
             return add_named_screens(imported.added, imported.entries, plan)

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import NamedTuple
 
+from vsrphone.design.entry import FRAMING, Entry
+from vsrphone.errors import Skipped
 from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
 from vsrphone.gui.editor.cells import labelled_numbers
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, FRAME_ACTIONS, MAX_VARIANTS, Entry, Skipped
+from vsrphone.limits import MAX_VARIANTS
 
 
 class Imported(NamedTuple):
@@ -65,8 +67,8 @@ def _rebase(old: Entry, new: Entry, theirs: Entry) -> Entry | None:
 
 def _identity(entry: Entry) -> tuple[str, str]:
     """A contact is called by name from any screen, and "please" may stand both before and after a command."""
-    place = "contacts" if entry.action in CONTACT_ACTIONS else entry.screen
-    return entry.text.casefold(), f"{place} {entry.action}" if entry.action in FRAME_ACTIONS else place
+    place = "contacts" if entry.is_contact else entry.screen
+    return entry.text.casefold(), f"{place} {entry.role}" if entry.role in FRAMING else place
 
 
 def _merge(known: Entry, incoming: Entry) -> tuple[Entry, str]:
@@ -77,12 +79,17 @@ def _merge(known: Entry, incoming: Entry) -> tuple[Entry, str]:
         spelling = spellings.setdefault(_keys(number), number)
         numbers[spelling] = numbers.get(spelling) or label
     pronunciations = tuple(dict.fromkeys(known.pronunciations + incoming.pronunciations))
-    merged = replace(known, pronunciations=pronunciations[:MAX_VARIANTS], action=known.action or incoming.action)
+    merged = replace(
+        known,
+        pronunciations=pronunciations[:MAX_VARIANTS],
+        action=(known if known.purpose else incoming).action,
+        role=(known if known.purpose else incoming).role,
+    )
     if numbers != labelled_numbers(known):
         merged = with_numbers(merged, numbers)
     if len(numbers) > MAX_NUMBERS or len(pronunciations) > MAX_VARIANTS:
         return merged, f", and holds at most {MAX_NUMBERS} numbers and {MAX_VARIANTS} pronunciations"
-    if incoming.action not in ("", merged.action) and not {merged.action, incoming.action} <= set(CONTACT_ACTIONS):
+    if incoming.purpose not in ("", merged.purpose) and not (merged.is_contact and incoming.is_contact):
         return merged, " with another action"
     return merged, ""
 

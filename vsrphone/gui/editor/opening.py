@@ -5,18 +5,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from vsrphone.formats.collector import Note
+from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Note, Plan
+from vsrphone.design.store import VocabularyStore
+from vsrphone.errors import Skipped
 from vsrphone.formats.columns import Layout
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.copies import Copy, find_copies, new_copy_path
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.languages.pronouncer import pronouncer_for
-from vsrphone.lexicon.store import VocabularyStore
-from vsrphone.lexicon.vocabulary import FIRST_SCREEN, PRODUCT, Plan, Skipped
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.pronouncers import pronouncer_for
 from vsrphone.paths import config_folder
 from vsrphone.phone.defaults import example_designs, open_store
 from vsrphone.phone.phone import Phone
-from vsrphone.phone.screens import plan_of
+from vsrphone.phone.plans import plan_of
 
 UNTITLED = "Untitled"
 

@@ -7,12 +7,12 @@ from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from vsrphone.grammar.reading import Reading
-from vsrphone.grammar.samples import Preview, preview
-from vsrphone.grammar.slots import Scope
+from vsrphone.compiler.reading import Reading
+from vsrphone.compiler.samples import Preview, preview
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Entry
+from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS
 from vsrphone.gui.theme import theme
-from vsrphone.lexicon.patterns import MAX_PATTERN_CHARACTERS, is_pattern
-from vsrphone.lexicon.vocabulary import Entry
 
 NOTHING = Preview("", -1, [])
 _LEAST_MARK_PIXELS = 10
@@ -20,7 +20,7 @@ _LEAST_MARK_PIXELS = 10
 
 def preview_of(entry: Entry, scope: Scope) -> Preview:
     """Nothing for plain words, which need no explaining and are judged when they are complete."""
-    if is_pattern(entry):
+    if entry.is_pattern:
         return preview(entry, scope)
     seen = preview(entry, scope) if any(sign in entry.text for sign in "([<{") else NOTHING
     return seen if seen.offset >= 0 else NOTHING

@@ -6,17 +6,17 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QListWidget, QPushButton, QVBoxLayout, QWidget
 
+from vsrphone.compiler.samples import check
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.grammar.samples import check
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.cells import in_ipa, pronunciations_of, split_list, typed_pronunciations
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.editor.recording import Recording
 from vsrphone.gui.theme import named, plain_label, set_role
 from vsrphone.gui.worker import Worker
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.phones import IPA, PHONE_SETS
-from vsrphone.lexicon.vocabulary import Entry
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.phones import IPA, PHONE_SETS
 from vsrphone.live import State
 from vsrphone.search.spoken_phones import pronunciations_heard
 

@@ -10,19 +10,18 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QToolButton
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.confusion import Risk, Wordings, rank_by_risk
+from vsrphone.compiler.samples import samples
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Entry
+from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
 from vsrphone.evaluation.answers import name_of_entry
-from vsrphone.grammar.samples import samples
-from vsrphone.grammar.slots import Scope
-from vsrphone.grammar.values import CONTACT
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.worker import Worker
-from vsrphone.lexicon.confusion import Risk, Wordings, rank_by_risk
-from vsrphone.lexicon.languages.pronouncer import pronouncer_with
-from vsrphone.lexicon.patterns import is_command
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, Entry
+from vsrphone.language.pronouncers import pronouncer_with
 from vsrphone.phone.listening import Listening, Situation
 
 MOST_WORDINGS = 3000
@@ -50,11 +49,9 @@ def rank(entries: Sequence[Entry], model: Model) -> list[Ranked]:
         raise too_long
     pronouncer = pronouncer_with(model.phones)
     sources = Listening(entries, Situation(addressed=True), language=pronouncer.language).phrases()
-    scope = Scope(
-        entries, {CONTACT: [entry for entry in entries if entry.action in CONTACT_ACTIONS]}, pronouncer.language
-    )
+    scope = Scope(entries, {CONTACT: [entry for entry in entries if entry.is_contact]}, pronouncer.language)
     for entry in entries:
-        if is_command(entry):
+        if entry.is_command:
             with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason
                 readings = samples(entry, scope, _SAMPLES)
                 sources |= {replace(entry, text=each.text, action=each.action): entry for each in readings}

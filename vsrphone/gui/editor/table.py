@@ -6,17 +6,17 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
+from vsrphone.design.design import PRODUCT
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.screens import names_in
 from vsrphone.errors import VocabularyError
 from vsrphone.gui.editor.cells import Column, cell_text, in_ipa, pronunciations_of, split_list, with_cell_text
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.theme import plain_tooltip, theme
-from vsrphone.lexicon.patterns import is_definition, is_pattern
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, PRODUCT, Entry
 from vsrphone.phone.actions import describe, is_known
-from vsrphone.phone.screens import names_in
 
 Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
+DataRole = Qt.ItemDataRole
 _ROOT = QModelIndex()
 ADDRESSED = "Only after the wake phrase, or with push-to-talk"
 
@@ -61,7 +61,7 @@ class EntryTable(QAbstractTableModel):
         if self._screen:
             shown = [entry for entry in shown if not entry.screen or self._screen in names_in(entry.screen)]
         if wanted := self._search:
-            shown = [e for e in shown if wanted in e.text.casefold() or wanted in e.action or wanted in e.screen]
+            shown = [e for e in shown if wanted in e.text.casefold() or wanted in e.purpose or wanted in e.screen]
         if self._held_row is not None:
             self._refresh_around(self._held_row, list(shown))
         elif len(shown) == len(self.shown):
@@ -106,31 +106,31 @@ class EntryTable(QAbstractTableModel):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(Column)
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DataRole.DisplayRole) -> Any:
+        if role == DataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
             return Column(section).name.capitalize().replace("_", " ")
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         entry, column = self.shown[index.row()], index.column()
-        fixed = (column == Column.PRONUNCIATIONS and is_pattern(entry)) or (
-            column != Column.PHRASE and is_definition(entry)
+        fixed = (column == Column.PRONUNCIATIONS and entry.is_pattern) or (
+            column != Column.PHRASE and entry.role is Role.LIST
         )
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         return flags if fixed else flags | Qt.ItemFlag.ItemIsEditable
 
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in (Role.DisplayRole, Role.EditRole, Role.ForegroundRole, Role.ToolTipRole):
+    def data(self, index: Index, role: int = DataRole.DisplayRole) -> Any:
+        if role not in (DataRole.DisplayRole, DataRole.EditRole, DataRole.ForegroundRole, DataRole.ToolTipRole):
             return None
         entry, column = self.shown[index.row()], index.column()
-        if role == Role.EditRole:
+        if role == DataRole.EditRole:
             return cell_text(entry, column, self.document.language)
         text, colour, tip = self._cell(entry, column)
-        if role == Role.ForegroundRole:
+        if role == DataRole.ForegroundRole:
             return QColor(colour) if colour else None
-        return text if role == Role.DisplayRole else plain_tooltip(tip or text)
+        return text if role == DataRole.DisplayRole else plain_tooltip(tip or text)
 
-    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = DataRole.EditRole) -> bool:
         entry, column, text = self.shown[index.row()], index.column(), " ".join(str(value).split())
         self.mistake = ""
         if text == cell_text(entry, column, self.document.language):
@@ -157,7 +157,7 @@ class EntryTable(QAbstractTableModel):
             return f"⚠ {text}", colours.warn, f"“{text}” sounds like “{sound_alike}”"
         if column == Column.PHRASE and assessment and (reason := assessment.reasons.get(entry.text)):
             return text, colours.bad, f"Not in use: {reason}"
-        if column != Column.PHRASE and is_definition(entry):
+        if column != Column.PHRASE and entry.role is Role.LIST:
             return "a list" * (column == Column.ACTION), colours.muted, ""
         if column == Column.PRONUNCIATIONS:
             phones, mark = pronunciations_of(entry, self.document.language)
@@ -169,12 +169,18 @@ class EntryTable(QAbstractTableModel):
             )
         if column == Column.ACTION:
             of_product = self.document.plan.kind == PRODUCT
-            colour = colours.muted if not text else "" if of_product or is_known(text) else colours.warn
-            return text or "show the phrase", colour, describe(text, of_product)
+            colour = (
+                colours.muted
+                if not text
+                else ""
+                if of_product or is_known(text) or entry.role is not Role.COMMAND
+                else colours.warn
+            )
+            return text or "show the phrase", colour, describe(entry, of_product)
         if column == Column.SCREEN and entry.addressed:
             return f"addressed: {text or 'every screen'}", colours.accent, ADDRESSED
         if column == Column.SCREEN and not text:
             return "every screen", colours.muted, ""
-        if column == Column.NUMBERS and not text and entry.action in CONTACT_ACTIONS:
+        if column == Column.NUMBERS and not text and entry.is_contact:
             return "none", colours.muted, ""
         return text, "", ""

@@ -16,13 +16,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from vsrphone.design.design import LIST, PRODUCT
+from vsrphone.design.screens import screen_names
 from vsrphone.gui.editor.cells import NUMBERS_EXAMPLE, Column
 from vsrphone.gui.editor.phrase_line import PhraseLine
 from vsrphone.gui.editor.table import EntryTable, Index
 from vsrphone.gui.theme import plain_label, theme
-from vsrphone.lexicon.vocabulary import LIST, PRODUCT
 from vsrphone.phone.actions import FRAMING, MENU, action_names
-from vsrphone.phone.screens import screen_names
 
 _Hint = QAbstractItemDelegate.EndEditHint
 _WIDE_PIXELS = 400
@@ -50,7 +50,7 @@ class _CellDelegate(QStyledItemDelegate):
     def _suggestions(self, column: int) -> Sequence[str]:
         entries, plan = self._model.document.entries, self._model.document.plan
         if column == Column.ACTION:
-            own = sorted({entry.action for entry in entries}.difference(FRAMING, [""]))
+            own = sorted({entry.action for entry in entries} - {""})
             return ["", *own, *FRAMING] if plan.kind == PRODUCT else action_names()
         if column == Column.LEADS_TO:
             return ["", *(() if plan.kind == PRODUCT else MENU), *plan.screens]

@@ -16,7 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from vsrphone.grammar.samples import Preview
+from vsrphone.compiler.samples import Preview
+from vsrphone.design.entry import Entry
+from vsrphone.errors import Skipped
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.columns_dialog import ColumnsDialog
@@ -28,8 +30,6 @@ from vsrphone.gui.editor.ranking import Ranking
 from vsrphone.gui.editor.table import ADDRESSED, EntryTable
 from vsrphone.gui.editor.table_view import EntryTableView
 from vsrphone.gui.theme import named, plain_label, plain_tooltip, set_role
-from vsrphone.lexicon.patterns import is_pattern
-from vsrphone.lexicon.vocabulary import Entry, Skipped
 
 _REPORT_ROWS = 3
 _SYNTAX = """\
@@ -198,7 +198,7 @@ class Editor(QWidget):
         selected = self.table.selectionModel().hasSelection() and self.table.currentIndex().isValid()
         self.copy.setEnabled(selected)
         self.delete.setEnabled(selected)
-        self.pronounce.setEnabled(selected and not is_pattern(self._current()))
+        self.pronounce.setEnabled(selected and not self._current().is_pattern)
         self.addressed.setEnabled(selected)
         self.addressed.setChecked(selected and self._current().addressed)
         self.undo.setEnabled(self._document.store.can_undo)

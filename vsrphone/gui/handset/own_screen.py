@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QRectF
 
-from vsrphone.grammar.reading import Reading
+from vsrphone.compiler.reading import Reading
+from vsrphone.design.screens import title_of
 from vsrphone.gui.handset.canvas import INNER, LEFT, MARGIN, RIGHT, Canvas, line
-from vsrphone.phone.screens import title_of
 from vsrphone.phone.state import PhoneState
 
 _TOP, _BOTTOM = 70, 356

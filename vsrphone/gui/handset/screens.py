@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QDate, QLocale, QRectF
 
+from vsrphone.design.design import PHONE
 from vsrphone.gui.handset.canvas import (
     CALL_GREEN,
     END_RED,
@@ -19,7 +20,6 @@ from vsrphone.gui.handset.canvas import (
     line,
     minutes,
 )
-from vsrphone.lexicon.vocabulary import PHONE
 from vsrphone.phone.messages import as_written
 from vsrphone.phone.state import MAX_BRIGHTNESS, MAX_VOLUME, PhoneState, Screen
 

@@ -14,7 +14,7 @@ from vsrphone.gui.panels.timeline import Timeline
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.theme import plain_label
 from vsrphone.gui.worker import Worker
-from vsrphone.profiling.advice import Advice, Design, cheapest_change
+from vsrphone.profiling.advice import Advice, Sizing, cheapest_change
 from vsrphone.profiling.verdict import Verdict, comparison
 from vsrphone.result import Result
 from vsrphone.trace.replay import Take, take_at
@@ -88,7 +88,7 @@ class BoardsPanel(Panel):
             self._asked, self._heard = asked, utterance.result
             take = self.take or take_at(timeline.trace, timeline.cursor)
 
-            def work() -> tuple[Design, list[Verdict]]:
+            def work() -> tuple[Sizing, list[Verdict]]:
                 design = design_of(take, listening, hardware)
                 return design, compare_boards(take, design)
 
@@ -96,7 +96,7 @@ class BoardsPanel(Panel):
             self._show_advice(None, "")
             self.worker.submit("boards", work, partial(self._compared, asked, take), partial(self._failed, asked))
 
-    def _compared(self, asked: object, take: Take, outcome: tuple[Design, list[Verdict]]) -> None:
+    def _compared(self, asked: object, take: Take, outcome: tuple[Sizing, list[Verdict]]) -> None:
         if asked is not self._asked or not self._heard:
             return
         design, verdicts = outcome

@@ -7,8 +7,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from vsrphone.lexicon.compiler import Lexicon
-from vsrphone.lexicon.tree import LINK_BITS
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.tree import LINK_BITS
 from vsrphone.trace.record import Search, Trace
 from vsrphone.trace.vocabulary import kind_of
 

@@ -13,6 +13,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from vsrphone.acoustic.model import load_model
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.errors import VsrError
 from vsrphone.gui.file_dialog import ask_for_file
 from vsrphone.gui.panels.boards import BoardsPanel
@@ -30,7 +31,6 @@ from vsrphone.gui.panels.timeline import Mode, Timeline
 from vsrphone.gui.panels.transport import Transport
 from vsrphone.gui.theme import theme
 from vsrphone.gui.worker import Worker
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.profiling.count import FrameCount
 from vsrphone.profiling.model_cost import model_cost
 from vsrphone.recognizer import Recognizer

@@ -28,8 +28,8 @@ from vsrphone.gui.panels.hardware_bar import HardwareBar
 from vsrphone.gui.panels.panel import Panel, Table, explain
 from vsrphone.gui.panels.timeline import Timeline
 from vsrphone.gui.theme import plain_label, set_role
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.languages.models import models_of
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.models import models_of
 from vsrphone.profiling.model_cost import METHOD, ModelCost
 from vsrphone.settings import Settings
 

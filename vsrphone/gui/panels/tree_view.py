@@ -5,6 +5,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPainterPath, QPen, QPixmap
 from PySide6.QtWidgets import QToolTip
 
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.gui.panels.branches import FADE_FRAMES, Branch, is_leaf, leaf_text, shape_of, words_below
 from vsrphone.gui.panels.drawing import (
     CENTRE,
@@ -19,7 +20,6 @@ from vsrphone.gui.panels.drawing import (
 )
 from vsrphone.gui.panels.panel import Canvas
 from vsrphone.gui.theme import Palette, plain_tooltip, theme
-from vsrphone.lexicon.compiler import Lexicon
 from vsrphone.trace.record import Search
 
 _ROW_PIXELS = (17, 30)

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from vsrphone.acoustic.model import Model
+from vsrphone.compiler.samples import samples
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.design import LIST, Plan
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.screens import screen_names
+from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
 from vsrphone.evaluation.answers import name_of_entry
 from vsrphone.evaluation.runs import Scene
 from vsrphone.evaluation.task import spread
-from vsrphone.grammar.samples import samples
-from vsrphone.grammar.slots import Scope
-from vsrphone.grammar.values import CONTACT
-from vsrphone.languages import ENGLISH
-from vsrphone.lexicon.patterns import is_command
-from vsrphone.lexicon.vocabulary import CONTACT_ACTIONS, LIST, WAKE, Entry, Plan
+from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES
 from vsrphone.phone.listening import Listening, Situation
-from vsrphone.phone.screens import screen_names
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings
 from vsrphone.text import read_text
@@ -36,7 +36,7 @@ def small_talk(language: str) -> list[str]:
 def scenes_of(entries: Sequence[Entry], plan: Plan, model: Model, settings: Settings) -> Iterator[Scene]:
     """Each screen, the first one first; then each again as it is after the wake phrase or with push-to-talk."""
     screens, problem, found = screen_names(plan), VocabularyError("The design has no commands"), False
-    may_be_addressed = any(entry.addressed or entry.action == WAKE for entry in entries)
+    may_be_addressed = any(entry.addressed or entry.role is Role.WAKE for entry in entries)
     for addressed in (False, True)[: 1 + may_be_addressed]:
         for screen in [""] if plan.kind == LIST else screens:
             situation = Situation(frozenset([screen] if screen else ()), addressed)
@@ -53,7 +53,7 @@ def scenes_of(entries: Sequence[Entry], plan: Plan, model: Model, settings: Sett
 
 
 def _commands(entries: Sequence[Entry]) -> list[Entry]:
-    return [entry for entry in entries if is_command(entry)]
+    return [entry for entry in entries if entry.is_command]
 
 
 def command_names(entries: Sequence[Entry]) -> list[str]:
@@ -63,7 +63,7 @@ def command_names(entries: Sequence[Entry]) -> list[str]:
 def prompts_of(entries: Sequence[Entry], language: str) -> list[str]:
     """One wording of each command, then a second of each, and so on, with talk in between."""
     commands = spread(_commands(entries), MOST_PROMPTED)
-    scope = Scope(entries, {CONTACT: [entry for entry in entries if entry.action in CONTACT_ACTIONS]}, language)
+    scope = Scope(entries, {CONTACT: [entry for entry in entries if entry.is_contact]}, language)
     count = min(max(_WANTED_SENTENCES // max(len(commands), 1), _FEWEST_WORDINGS), _MOST_WORDINGS)
     wordings = []
     for entry in commands:

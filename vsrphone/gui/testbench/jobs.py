@@ -10,6 +10,8 @@ import numpy as np
 
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import Clip
+from vsrphone.design.design import Plan
+from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError, VsrError
 from vsrphone.evaluation.conditions import QUIET, Condition, load_condition
 from vsrphone.evaluation.runs import Run, Scene, hear_all
@@ -18,7 +20,6 @@ from vsrphone.evaluation.take_store import TakeStore
 from vsrphone.evaluation.takes import read_takes
 from vsrphone.evaluation.voices import Voice
 from vsrphone.gui.testbench.design import prompts_of, scenes_of
-from vsrphone.lexicon.vocabulary import Entry, Plan
 from vsrphone.settings import Settings
 
 Step = TypeVar("Step")

@@ -9,7 +9,7 @@ ARM920T, the unit of its dirty bits. The interpreter tests those flags, and call
 
 import numpy as np
 
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.kernels import inline_kernel, kernel
 
 ARM920T, ARM940T = range(2)
 # Flags in `lines`, shifted left by the core's number.

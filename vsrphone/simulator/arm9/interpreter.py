@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.simulator.arm import (
     BAD_ADDRESS,
     BAD_INSTRUCTION,

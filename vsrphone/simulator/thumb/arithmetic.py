@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from vsrphone.integers import int16, int64
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.integers import int16, int64
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.simulator.arm import ROR, WORD, shift, signed
 from vsrphone.simulator.thumb import instruction as op
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.kernels import kernel
+from vsrphone.jit.kernels import kernel
 from vsrphone.simulator.boards import LEAST_LINE_BYTES, MOST_CACHE_BYTES, Flash
 
 CODE, DATA = range(2)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.integers import int16, int64, uint32
-from vsrphone.kernels import inline_kernel, kernel
+from vsrphone.jit.integers import int16, int64, uint32
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.simulator.arm import (
     BAD_ADDRESS,
     BAD_INSTRUCTION,

@@ -1,0 +1,123 @@
+"""A grammar as it was written: rules and their expansions."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from vsrphone.design.entry import Entry
+from vsrphone.design.values import Tag
+from vsrphone.errors import VocabularyError
+
+
+class Mistake(VocabularyError):
+    """A problem at one place in a text."""
+
+    def __init__(self, problem: str, offset: int = 0, place: str | None = None) -> None:
+        super().__init__(f"column {offset + 1}: {problem}" if place is None else place + problem)
+        self.problem, self.offset = problem, offset
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A text and its name in messages. A phrase from the editor has no name, and only one line."""
+
+    name: str
+    text: str = field(repr=False)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
+    def line(self, offset: int) -> int:
+        return bisect_right(self._line_starts, offset)
+
+    def mistake(self, offset: int, problem: str) -> Mistake:
+        line = self.line(offset)
+        place = f"{self.name}: line {line}, " if self.name else ""
+        return Mistake(problem, offset, f"{place}column {offset - self._line_starts[line - 1] + 1}: ")
+
+
+NO_SOURCE = Source("", "")
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    text: str
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    name: str
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """One part after the other. With no parts it is `<NULL>`."""
+
+    parts: tuple["Expansion", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """One of the branches. With no branches it is `<VOID>`. `nats` say how much less likely each is than the best."""
+
+    branches: tuple["Expansion", ...]
+    nats: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """Once or more."""
+
+    body: "Expansion"
+
+
+@dataclass(frozen=True, slots=True)
+class Tagged:
+    body: "Expansion"
+    tag: Tag
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """One of a list of entries, such as the contacts. `tags` are for each entry; so are `nats`, unless all are 0."""
+
+    entries: tuple[Entry, ...]
+    tags: tuple[tuple[Tag, ...], ...]
+    nats: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """The part of a sentence that has its meaning. It must say something, and what may follow it is not waited for."""
+
+    body: "Expansion"
+
+
+Expansion = Token | Reference | Series | Choice | Repeat | Tagged | Listed | Command
+NULL, VOID = Series(()), Choice((), ())
+
+
+def optional(body: Expansion) -> Choice:
+    return Choice((body, NULL), (0.0, 0.0))
+
+
+def tagged(body: Expansion, *tags: Tag) -> Expansion:
+    for tag in tags:
+        body = Tagged(body, tag)
+    return body
+
+
+@dataclass(eq=False)
+class Rule:
+    """`references` gives the rule that each name in `body` stands for."""
+
+    name: str
+    body: Expansion
+    source: Source
+    offset: int = 0
+    public: bool = False
+    references: dict[str, "Rule"] = field(default_factory=dict, repr=False)

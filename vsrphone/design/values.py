@@ -1,0 +1,79 @@
+"""What a sentence of the phrase language means: its command's action, and the value of each slot.
+
+Both travel as tags. The `Entry` of the command is one tag, and each piece of a slot's value is another.
+"""
+
+import functools
+import zlib
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from typing import NamedTuple
+
+from vsrphone.design.entry import Entry
+from vsrphone.design.hashes import MASK, MATTERS, hash_of
+
+CONTACT, LABEL = "contact", "label"  # the names of slots
+UNNAMED = ""  # takes the words of a command that has no action, and so nothing else to mean; it is not reported
+MISSING = "?"  # the value of a slot that is still to be asked for
+SHOW_CONTACT = "show contact"  # what a contact's name does when it is said alone
+WORDS, DIGITS, MINUTES, NUMBER = range(4)
+DAY_MINUTES = 24 * 60
+
+
+class Value(NamedTuple):
+    """A piece of a slot's value. Pieces are joined with spaces, run together, or added up to a time or a number."""
+
+    slot: str
+    text: str
+    kind: int = WORDS
+
+
+Tag = str | Value | Entry
+
+
+def values_of(pieces: Iterable[Value]) -> dict[str, str]:
+    slots: dict[str, list[Value]] = {}
+    for piece in pieces:
+        if piece.slot != UNNAMED:
+            slots.setdefault(piece.slot, []).append(piece)
+    return {
+        slot: " ".join(_joined(kind, [p.text for p in run]) for kind, run in groupby(own, lambda piece: piece.kind))
+        for slot, own in slots.items()
+    }
+
+
+def _joined(kind: int, texts: list[str]) -> str:
+    if kind == MINUTES:
+        return "{:02}:{:02}".format(*divmod(sum(map(int, texts)) % DAY_MINUTES, 60))
+    if kind == NUMBER:
+        return str(sum(map(int, texts)))
+    return ("" if kind == DIGITS else " ").join(texts)
+
+
+def filled_action(entry: Entry, values: Mapping[str, str]) -> str:
+    """Such as `brew(drink=latte, size=large)`. The slots are sorted, so the order of speaking does not show."""
+    action = entry.action or entry.purpose
+    if entry.is_contact:
+        action, values = SHOW_CONTACT, {CONTACT: entry.text}
+    filling = ", ".join(f"{slot}={value}" for slot, value in sorted(values.items()))
+    return f"{action}({filling})" if action and filling else action
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def meaning_of_tags(tags: tuple[Tag, ...]) -> int:
+    """A hash as in `hashes.py`. Along a sentence, they add up to one for its filled action."""
+    hashes = [_hash(tag) for tag in tags if not isinstance(tag, str)]
+    return sum(hashes) & MASK | MATTERS if hashes else 0
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _hash(tag: Value | Entry) -> int:
+    if isinstance(tag, Entry):
+        if tag.is_contact:
+            return hash_of([SHOW_CONTACT]) + _hash(Value(CONTACT, tag.text))
+        return hash_of([tag.purpose]) if tag.purpose else 0 if tag.is_pattern else _hash(Value(UNNAMED, tag.text))
+    if tag.kind in (MINUTES, NUMBER):
+        return 2 * int(tag.text) * (hash_of([tag.slot]) | 1)
+    parts = tag.text if tag.kind == DIGITS else tag.text.casefold().split()
+    # A CRC is linear, so a second one keeps "from a, to b" apart from "from b, to a".
+    return hash_of(str(zlib.crc32(f"{tag.slot}={part}".encode(errors="replace"))) for part in parts)

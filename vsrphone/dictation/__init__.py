@@ -1,0 +1,1 @@
+"""Free text: n-gram language models, and the lexicon of their words."""

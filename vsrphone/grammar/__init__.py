@@ -1,1 +1,0 @@
-"""What may follow what: JSGF grammars, phrases with slots, and n-gram language models."""

@@ -1,0 +1,1 @@
+"""What the numba kernels share: their decorators, their cache, records and integer arithmetic."""

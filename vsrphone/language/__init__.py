@@ -1,0 +1,1 @@
+"""Each language: its spelling, numbers, times and pronunciations."""

@@ -1,1 +1,0 @@
-"""From text to phones, the saved vocabulary, and the stem tree compiler."""
