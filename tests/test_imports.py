@@ -10,15 +10,16 @@ ORDER = """
     errors limits paths storage jit text container settings audio
     frontend acoustic language design compiler dictation formats result search recognizer
     compile_ahead __init__ live simulator target
-    profiling evaluation trace phone gui training cli bench __main__
+    profiling evaluation trace phone gui training cli __main__
 """.split()  # noqa: SIM905
 CONFINED = {
-    "PySide6": ("gui/", "bench/", "evaluation/plots.py", "cli/window.py"),
+    "PySide6": ("gui/", "evaluation/plots.py", "cli/window.py"),
     "pyqtgraph": ("gui/", "evaluation/plots.py"),
     "sounddevice": ("audio/devices.py",),
     "av": ("audio/decoders/ffmpeg.py",),
     "torch": ("training/",),
-    "pocketsphinx": ("bench/",),
+    "pocketsphinx": (),
+    "benchmarks": (),
 }
 SOURCES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vsrphone.bench import accuracy
+from benchmarks import accuracy
 from vsrphone.evaluation.scoring import Recording, Trial, calibration, error_rates, latency_s
 from vsrphone.evaluation.signals import room_sound, speech_span
 from vsrphone.paths import RESOURCES

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.fixed_point import float_features
 from vsrphone.audio.convert import Converter
-from vsrphone.bench.fixed_point import float_features
 from vsrphone.frontend import cepstra, spectrum
 from vsrphone.training.corpus import log_bands_of, mel_filters, power_spectra
 

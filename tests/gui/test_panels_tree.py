@@ -1,7 +1,7 @@
 """Which stems of a large tree are drawn."""
 
+from benchmarks.stage import dictionary_words
 from tests.traces import clip
-from vsrphone.bench.stage import dictionary_words
 from vsrphone.gui.panels.branches import is_leaf, leaf_text, searched_branches
 from vsrphone.recognizer import Recognizer
 from vsrphone.trace.record import Setup, Trace

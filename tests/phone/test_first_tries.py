@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vsrphone.bench.first_tries import Try, as_typed, read_tries, succeeds
+from benchmarks.first_tries import Try, as_typed, read_tries, succeeds
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.phone import Phone
 

@@ -12,9 +12,9 @@ from collections import Counter
 import numpy as np
 import psutil
 
+from benchmarks.stage import dictionary_words, run_for, staged_window, wait_for_microphone
 from vsrphone.audio.files import read_audio
 from vsrphone.audio.loudspeaker import Loudspeaker
-from vsrphone.bench.stage import dictionary_words, run_for, staged_window, wait_for_microphone
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.tour import STEPS, clips

@@ -1,4 +1,4 @@
-"""Check the editor's ranking by risk against real errors: `python -m vsrphone.bench.risk MANIFEST...`.
+"""Check the editor's ranking by risk against real errors: `python -m benchmarks.risk MANIFEST...`.
 
 The vocabulary is all that the clips say, with any fillers. Only the entries that have clips are ranked, and each counts
 by its rate of error, so that an entry weighs no more for having more clips. Chance would give the riskiest fifth 20%.

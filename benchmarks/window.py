@@ -1,4 +1,4 @@
-"""The window's speed: `python -m vsrphone.bench.window start | edit | pattern | contact | draw`. It needs a screen.
+"""The window's speed: `python -m benchmarks.window start | edit | pattern | contact | draw`. It needs a screen.
 
 `draw` plays the shipped clips aloud and listens to the default microphone, so the one must hear the other.
 """
@@ -21,9 +21,9 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 
+from benchmarks.stage import dictionary_words, run_for, run_until, settle, staged_window, wait_for_microphone
 from vsrphone.audio.files import read_audio
 from vsrphone.audio.loudspeaker import Loudspeaker
-from vsrphone.bench.stage import dictionary_words, run_for, run_until, settle, staged_window, wait_for_microphone
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.design.entry import Entry
 from vsrphone.gui.content import WindowContent

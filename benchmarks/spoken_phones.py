@@ -1,4 +1,4 @@
-"""How well saying a word corrects its phones: `python -m vsrphone.bench.spoken_phones MANIFEST...`.
+"""How well saying a word corrects its phones: `python -m benchmarks.spoken_phones MANIFEST...`.
 
 Each clip is decoded with the dictionary's pronunciation as the guide, with one of its phones changed at random to
 another vowel or consonant, and with no guide. Phone errors are against the dictionary, in percent.

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from benchmarks.accuracy import an_hour_of
 from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.manifest import read_manifests
-from vsrphone.bench.accuracy import an_hour_of
 from vsrphone.design.entry import Entry, Role
 from vsrphone.evaluation.scoring import Recording, load_recordings, percent
 from vsrphone.frontend.spectrum import SAMPLE_RATE

@@ -1,4 +1,4 @@
-"""Check the editor's warnings against real confusions: `python -m vsrphone.bench.confusions MANIFEST...`.
+"""Check the editor's warnings against real confusions: `python -m benchmarks.confusions MANIFEST...`.
 
 The vocabulary is all that the clips say. A clip has a chance of confusion with each other entry;
 a useful warning marks few of those chances, and many of the ones that come true.

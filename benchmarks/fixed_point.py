@@ -1,6 +1,6 @@
 """What fixed point costs: the same clips through the integer front end and through one in floating point.
 
-python -m vsrphone.bench.fixed_point MANIFEST... --vocab FILE [--model M]
+python -m benchmarks.fixed_point MANIFEST... --vocab FILE [--model M]
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The pictures of docs/designing.md: `python -m vsrphone.bench.design_walk docs`.
+"""The pictures of docs/designing.md: `python -m benchmarks.design_walk docs`.
 
 A coffee machine is typed into the real window, from an empty document, and flite's synthetic voice speaks to it.
 """
@@ -14,7 +14,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
-from vsrphone.bench.stage import run_for, run_until, staged_window
+from benchmarks.stage import run_for, run_until, staged_window
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.editor.cells import Column
 from vsrphone.training.synthesis import flite_voice

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 import psutil
 
+from benchmarks.word_errors import transcribe, warm_up
 from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.convert import to_float
 from vsrphone.audio.manifest import read_manifest
-from vsrphone.bench.word_errors import transcribe, warm_up
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
 from vsrphone.compiler.phrases import compile_phrases

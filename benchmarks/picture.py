@@ -1,4 +1,4 @@
-"""Pictures of a real run: `python -m vsrphone.bench.picture docs/window.png`.
+"""Pictures of a real run: `python -m benchmarks.picture docs/window.png`.
 
 The shipped synthetic clips go through the real recogniser, and the window is grabbed as the last one is understood.
 """
@@ -6,7 +6,7 @@ The shipped synthetic clips go through the real recogniser, and the window is gr
 import argparse
 from pathlib import Path
 
-from vsrphone.bench.stage import run_for, run_until, settle, staged_window
+from benchmarks.stage import run_for, run_until, settle, staged_window
 from vsrphone.gui.content import WindowContent
 from vsrphone.gui.dock_area import VIEWS
 from vsrphone.gui.theme import theme

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from vsrphone.bench import dictation, grammar
+from benchmarks import dictation, grammar
 from vsrphone.evaluation.word_errors import word_errors
 from vsrphone.paths import RESOURCES
 

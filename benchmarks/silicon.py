@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vsrphone.bench.gnu_toolchain import FREE_RAM, Foreign
+from benchmarks.gnu_toolchain import FREE_RAM, Foreign
 from vsrphone.errors import TargetError
 
 _KEY, _STATE, _INPUT, _OUTPUT = (FREE_RAM + 0x2000 * place for place in range(4))

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.gnu_toolchain import FREE_RAM, RAM, SIZE, Foreign
 from vsrphone.acoustic.model import Model, load_model, shipped_models
 from vsrphone.audio.convert import Converter
 from vsrphone.audio.files import read_audio
-from vsrphone.bench.gnu_toolchain import FREE_RAM, RAM, SIZE, Foreign
 from vsrphone.errors import TargetError
 from vsrphone.frontend import cepstra, network
 from vsrphone.frontend.network import DENSE, DEPTHWISE, FOUR_BIT

@@ -12,8 +12,8 @@ from unittest import mock
 
 import psutil
 
+from benchmarks.word_errors import Run, transcribe, warm_up
 from vsrphone.audio.manifest import read_manifest
-from vsrphone.bench.word_errors import Run, transcribe, warm_up
 from vsrphone.dictation.lexicon import Dictation, load_dictation
 from vsrphone.evaluation.scoring import Recording, load_recordings
 from vsrphone.recognizer import Recognizer

@@ -1,7 +1,7 @@
 import json
 from types import SimpleNamespace
 
-from vsrphone.bench import risk
+from benchmarks import risk
 from vsrphone.evaluation.scoring import Trial
 from vsrphone.paths import RESOURCES
 
