@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from vsrphone.result import Hypothesis, Result
     from vsrphone.settings import Settings
 
+__version__ = "0.3.0"
+
 __all__ = [
     "AudioError",
     "Entry",

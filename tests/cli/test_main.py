@@ -1,12 +1,15 @@
 import argparse
 import dataclasses
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from vsrphone.cli import COMMANDS
+import vsrphone
+from vsrphone.cli import COMMANDS, main
 from vsrphone.cli.options import add_settings, settings_from
 from vsrphone.settings import Settings
 
@@ -18,6 +21,14 @@ def test_help_and_version_load_neither_qt_nor_numba(arguments):
     modules = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
     assert "vsrphone" in done.stdout and "argparse" in modules
     assert not modules & {"numba", "PySide6"}
+
+
+def test_the_version_is_the_changelogs_latest(capsys):
+    changelog = (Path(__file__).parents[2] / "CHANGELOG.md").read_text(encoding="utf-8")
+    latest = re.search(r"^## (.+)", changelog, re.MULTILINE)[1]
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"vsrphone {latest}\n" and vsrphone.__version__ == latest
 
 
 @pytest.mark.parametrize("field", dataclasses.fields(Settings), ids=lambda field: field.name)

@@ -10,6 +10,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from vsrphone import __version__
 from vsrphone.errors import VsrError
 
 COMMANDS = {
@@ -28,14 +29,6 @@ _WINDOW = "vsrphone.cli.window"
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print("vsrphone", version("vsrphone"))
-        parser.exit()
-
-
 def report(message: object) -> None:
     """Tell the user of a problem, in one line on standard error."""
     print("vsrphone:", " ".join(str(message).splitlines()), file=sys.stderr, flush=True)
@@ -50,7 +43,7 @@ def _window_parser() -> argparse.ArgumentParser:
         epilog=f"commands (each has its own --help):\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"vsrphone {__version__}")
     return parser
 
 
