@@ -16,7 +16,7 @@ CONFINED = {
     "PySide6": ("gui/", "evaluation/plots.py", "cli/window.py"),
     "pyqtgraph": ("gui/", "evaluation/plots.py"),
     "sounddevice": ("audio/devices.py",),
-    "av": ("audio/decoders/ffmpeg.py",),
+    "av": ("audio/decoder.py",),
     "torch": ("training/",),
     "pocketsphinx": (),
     "benchmarks": (),

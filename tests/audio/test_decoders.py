@@ -128,12 +128,6 @@ def test_other_formats_are_read_to_their_end_too_whatever_their_writer_guessed(r
     np.testing.assert_allclose(samples, SWEEP, atol=1e-4)
 
 
-@pytest.mark.parametrize("make", [lambda: encode("AIFF", "PCM_16", SWEEP), lambda: record("ipod", "aac")])
-def test_a_joined_file_that_cannot_be_read_is_reported(read, make):
-    samples, fault = read(2 * make())
-    assert len(samples) / RATE == pytest.approx(6, abs=0.1) and "is joined on, which cannot be read, after 6." in fault
-
-
 @pytest.mark.parametrize("trailer", [LIST, LIST + id3(bytes(999)), id3(999 * b"x"), b"\r\n--boundary--\r\n"], ids=len)
 @pytest.mark.parametrize("padding", [b"", b"\0"])
 def test_metadata_after_a_wav_is_not_heard(read, padding, trailer):
@@ -144,7 +138,9 @@ def test_metadata_after_a_wav_is_not_heard(read, padding, trailer):
 @pytest.mark.parametrize(
     "make",
     [
-        *(lambda coding=coding: encode(*coding, SWEEP) for coding in CODINGS if coding[0] != "AIFF"),
+        *(lambda coding=coding: encode(*coding, SWEEP) for coding in CODINGS),
+        lambda: record("ipod", "alac"),
+        lambda: record("caf", "alac"),
         lambda: id3(2 * encode(*MP3, SWEEP[:3000])) + encode(*MP3, SWEEP) + b"TAG" + bytes(125),
         lambda: record("wav", "pcm_s16le", streaming=True),
         lambda: record("webm", "libopus", 48000, streaming=True),
@@ -236,6 +232,34 @@ def test_damage_in_the_middle_is_reported_and_the_rest_is_read(read, make, withi
     middle = len(data) // 2
     samples, fault = read(data[:middle] + bytes(700) + data[middle + 700 :])
     assert "skipped from" in fault and lateness_s(samples) == pytest.approx(0, abs=within_s)
+
+
+@pytest.mark.parametrize("coding", ["VORBIS", "OPUS"])
+@pytest.mark.parametrize("place", [2, -2, -1])
+def test_damage_to_the_first_or_last_pages_of_an_ogg_file_is_reported(read, coding, place):
+    parts = pages(encode("OGG", coding, SWEEP))
+    parts[place] = parts[place][:-9] + bytes(9)
+    assert "damaged" in read(b"".join(parts))[1]
+
+
+def test_the_last_frame_of_a_caf_file_is_whole(read):
+    np.testing.assert_allclose(read(encode("CAF", "ALAC_16", SWEEP))[0], SWEEP, atol=1e-4)
+
+
+def test_a_big_endian_wav_is_read_as_such(read):
+    soundfile.write(buffer := io.BytesIO(), SWEEP, RATE, format="WAV", endian="BIG")
+    np.testing.assert_allclose(read(buffer.getvalue())[0], SWEEP, atol=1e-4)
+
+
+def test_a_coding_that_would_come_out_as_noise_is_refused(read):
+    with pytest.raises(AudioError, match="coding that cannot be read"):
+        read(encode("WAV", "G721_32", SWEEP))
+
+
+def test_a_playlist_is_not_followed(read, tmp_path):
+    (tmp_path / "other.wav").write_bytes(encode("WAV", "PCM_16", SWEEP))
+    with pytest.raises(AudioError, match="raw PCM"):
+        read(b"ffconcat version 1.0\nfile other.wav\n")
 
 
 def test_a_cut_off_webm_file_is_named(read):

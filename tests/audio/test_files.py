@@ -4,6 +4,7 @@ import io
 import numpy as np
 import pytest
 import soundfile
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -45,14 +46,31 @@ def test_small_blocks_give_what_one_read_gives(save, kind, coding):
     path = save(encode(kind, coding))
     with AudioFile(path) as file:
         samples = np.concatenate(list(file.blocks(320)))
-    assert file.sample_rate == 16000
-    np.testing.assert_allclose(samples[:, 0], soundfile.read(path)[0], atol=1e-5)
+    if coding == "OPUS":  # it is decoded at 48 kHz, whatever the rate that went in
+        np.testing.assert_allclose(soxr.resample(samples[:, 0], file.sample_rate, 16000), SOUND, atol=0.15)
+    else:
+        assert file.sample_rate == 16000
+        np.testing.assert_allclose(samples[:, 0], soundfile.read(path)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "coding", "channels"),
+    [("WAV", "PCM_16", 8), ("WAV", "FLOAT", 64), ("FLAC", "PCM_24", 8), ("OGG", "VORBIS", 8), ("OGG", "OPUS", 8)],
+)
+def test_many_channels_are_all_read(save, kind, coding, channels):
+    """PyAV before 18.1.1 crashed the process on eight planes or more."""
+    sound = np.zeros((len(SOUND), channels))
+    sound[:, 0] = SOUND
+    samples, _ = read_audio(save(encode(kind, coding, sound, 48000 if coding == "OPUS" else 16000)))
+    assert samples.shape == sound.shape and np.corrcoef(samples[:, 0], sound[:, 0])[0, 1] > 0.95
 
 
 @pytest.mark.parametrize(("kind", "coding"), CODINGS)
 @pytest.mark.parametrize("share", [0.002, 0.3, 0.7, 0.998])
-def test_a_cut_off_file_is_named(save, kind, coding, share):
+def test_a_cut_off_file_is_named(request, save, kind, coding, share):
     data = encode(kind, coding)
+    if (kind, share) == ("MP3", 0.998):
+        request.applymarker(pytest.mark.xfail(strict=True, reason="FFmpeg decodes a last frame that is cut short"))
     with pytest.raises(AudioError, match=r"é sound: .*cut off"):
         read_audio(save(data[: int(share * len(data))]))
 
@@ -73,7 +91,8 @@ def test_a_wav_written_to_a_pipe_is_whole(save, length):
 
 @pytest.mark.parametrize(("kind", "coding"), CODINGS)
 def test_a_tag_after_the_audio_is_no_damage(save, kind, coding):
-    assert len(read_audio(save(encode(kind, coding) + b"TAG" + bytes(125)))[0]) == len(SOUND)
+    samples, rate = read_audio(save(encode(kind, coding) + b"TAG" + bytes(125)))
+    assert len(samples) / rate == len(SOUND) / 16000
 
 
 def test_an_mp3_that_does_not_state_its_length_is_whole(save):

@@ -11,9 +11,9 @@ import numpy as np
 import soxr
 
 from vsrphone.audio import formats
-from vsrphone.audio.decoders import LONGEST_GAP_S, CutOffError, Gap, Piece, Sound, choice
-from vsrphone.audio.decoders.stream import ByteStream
+from vsrphone.audio.decoder import CutOffError, Gap, Piece, Sound, decode
 from vsrphone.audio.formats import MAX_RATE, MIN_RATE
+from vsrphone.audio.parts import ByteStream
 from vsrphone.errors import AudioError
 
 STANDARD_INPUT = "-"
@@ -21,6 +21,7 @@ MAX_CHANNELS = 64
 _BLOCK_SAMPLES = 1 << 15
 _PIPE_BLOCK_SAMPLES = 1 << 10
 _GAPS_NAMED = 3
+_LONGEST_GAP_S = 600  # a damaged time stamp could otherwise ask for years of silence
 
 
 def _standard_input() -> io.BufferedReader:
@@ -64,7 +65,7 @@ class AudioFile:
         """Yield float32 blocks of shape (n, channels). A faulty file yields all that it has before it raises."""
         size = block_samples or (_PIPE_BLOCK_SAMPLES if self._piped else _BLOCK_SAMPLES)
         waiting: list[np.ndarray] = []
-        count, cut_off = 0, ""
+        count, cut_off = 0, False
         with self._naming_faults():
             try:
                 for samples in self._in_first_format():
@@ -74,14 +75,14 @@ class AudioFile:
                         joined = np.concatenate(waiting)
                         yield from joined[: count - count % size].reshape(-1, size, self.channels)
                         waiting, count = [joined[count - count % size :]], count % size
-            except CutOffError as error:
-                cut_off = str(error) or "the file is cut off or damaged"
+            except CutOffError:
+                cut_off = True
             if count:
                 yield np.concatenate(waiting)
             self.read_to_end = not cut_off
             faults = [self._describe_gaps()] if self.gaps else []
             if cut_off:
-                faults.append(f"{cut_off} after {self._count / self.sample_rate:.2f} s")
+                faults.append(f"the file is cut off or damaged after {self._count / self.sample_rate:.2f} s")
             if faults:
                 raise AudioError("; ".join(faults))
 
@@ -99,25 +100,21 @@ class AudioFile:
     def _decode(self, stream: ByteStream) -> Generator[Piece, None, None]:
         """The decoder's pieces, after an empty `Sound` that gives the format of the first real one."""
         head = stream.peek(formats.SIGNATURE_BYTES)
-        kind, lost_s = choice.identify(stream), None
-        try:
-            pieces = choice.decode(stream, kind, None if self._piped else self.name)
-            for piece in pieces:
-                if isinstance(piece, Gap):
-                    lost_s = (lost_s or 0) + piece.seconds
-                elif len(piece.samples):
-                    break
-            else:
-                raise (
-                    AudioError("the file holds no audio") if lost_s is None and kind is not formats.MP3 else CutOffError
-                )
-        except CutOffError:
-            raise AudioError(formats.why_unreadable(head, kind or formats.by_signature(head), self._piped)) from None
-        yield _checked(Sound(piece.samples[:0], piece.rate))
-        if lost_s is not None:
-            yield Gap(lost_s)
-        yield piece
-        yield from pieces
+        with contextlib.closing(decode(stream, self._piped)) as pieces:
+            lost: list[Gap] = []
+            try:
+                for piece in pieces:
+                    if isinstance(piece, Gap):
+                        lost = [Gap(piece.seconds + sum(gap.seconds for gap in lost))]
+                    elif len(piece.samples):
+                        break
+                else:
+                    raise CutOffError if lost or not head else AudioError("the file holds no audio")
+            except CutOffError:
+                raise AudioError(formats.why_unreadable(head, self._piped)) from None
+            yield _checked(Sound(piece.samples[:0], piece.rate))
+            yield from (*lost, piece)
+            yield from pieces
 
     def _in_first_format(self) -> Iterator[np.ndarray]:
         """The samples at the rate and channels of the start, with silence for each gap."""
@@ -143,7 +140,7 @@ class AudioFile:
             yield resampler.resample_chunk(np.zeros((0, self.channels), np.float32), last=True)
 
     def _silence(self, seconds: float) -> Iterator[np.ndarray]:
-        count = round(seconds * self.sample_rate) if seconds <= LONGEST_GAP_S else 0
+        count = round(seconds * self.sample_rate) if seconds <= _LONGEST_GAP_S else 0
         self.gaps.append((self._count / self.sample_rate, (self._count + count) / self.sample_rate))
         self._count += count
         for start in range(0, count, _BLOCK_SAMPLES):
@@ -203,7 +200,6 @@ class RawStream:
 def open_raw_standard_input(sample_rate: int, channels: int) -> RawStream | AudioFile:
     """Standard input as raw PCM, unless it has a header after all, which then knows better."""
     stream = ByteStream(_standard_input())
-    kind = formats.by_signature(stream.peek(formats.SIGNATURE_BYTES))
-    if kind and kind.certain:
+    if formats.has_header(stream.peek(formats.SIGNATURE_BYTES)):
         return AudioFile(STANDARD_INPUT, stream)
     return RawStream(stream, sample_rate, channels, "standard input")

@@ -48,19 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recognizer(parser)
 
 
-@contextlib.contextmanager
-def _decoder_silenced() -> Iterator[None]:
-    """libsndfile's MP3 decoder writes its own remarks on a file that it refuses straight to standard error."""
-    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(nowhere)
-
-
 class _Transcriber:
     """One recogniser for many files: building one costs more than recognising a short clip."""
 
@@ -79,8 +66,7 @@ class _Transcriber:
         raw = path == STANDARD_INPUT and options.rate
         source: AudioFile | RawStream
         try:
-            with _decoder_silenced():
-                source = open_raw_standard_input(options.rate, options.channels) if raw else AudioFile(path)
+            source = open_raw_standard_input(options.rate, options.channels) if raw else AudioFile(path)
         except AudioError as error:
             yield error
             return
