@@ -61,6 +61,10 @@ def check(environment: Path, home: Path) -> None:
     missing = [str(path) for path in shipped if not (data / path).exists()]
     expect(not missing, f"models, firmware and clips are inside {' '.join(missing)}")
 
+    licences = {path.name for path in data.parents[1].glob("vsrphone-*.dist-info/licenses/**/*LICENSE*")}
+    expect(licences == {"LICENSE", *(path.name for path in ROOT.glob("models/*LICENSE*"))}, "the licences are inside")
+    expect((data.parent / "py.typed").exists(), "it is marked as typed")
+
     clip = data / "resources/clips" / f"{PHRASE.replace(' ', '-')}.flac"
     for model in ("large", "standard", "classic"):
         command = [program, "recognize", "--json", "--model", model, clip]

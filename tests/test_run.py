@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +14,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the stand-ins a
 
 # One script under several names. It keeps the machine's state in a file, and behaves as the real programs do.
 STAND_IN = """
-import json, os, pathlib, sys
+import json, os, pathlib, signal, sys
 
 name, arguments = os.path.basename(sys.argv[0]), sys.argv[1:]
 file = pathlib.Path(os.environ["MACHINE"])
@@ -57,6 +58,8 @@ if name == "dpkg-deb":
 if name == "python" and "install" in arguments:
     versions = "locked" if "--constraint" in arguments else "ranges"
     state["pip"].append(versions)
+    if state["pip_error"] == "Ctrl+C":
+        os.kill(os.getppid(), signal.SIGINT)
     if state["pip_error"]:
         end(state["pip_error"])
     if versions not in state["wheels"] and "--only-binary=:all:" in arguments:
@@ -65,6 +68,11 @@ if name == "python" and "install" in arguments:
 end()
 """
 DESKTOP = ["gnome-core", "pipewire-audio"]
+
+
+def heed_ctrl_c():
+    """A shell's background job ignores it, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 class Machine:
@@ -91,7 +99,7 @@ class Machine:
         self._file.write_text(json.dumps(self.state | changes))
         variables = {"PATH": str(self.programs), "MACHINE": str(self._file)}
         command = [sys.executable, self.checkout / "run", "setup"]
-        done = subprocess.run(command, env=variables, capture_output=True, text=True)
+        done = subprocess.run(command, env=variables, capture_output=True, text=True, preexec_fn=heed_ctrl_c)
         assert (done.returncode, done.stdout) == (status, ""), done.stderr
         self.state = json.loads(self._file.read_text())
         return done.stderr
@@ -145,6 +153,10 @@ def test_an_environment_that_the_user_made_is_not_cleared(machine):
 def test_without_wheels_of_the_locked_versions_it_takes_the_ranges_and_never_compiles(machine, wheels, status):
     assert "falling back to the ranges in pyproject.toml" in machine.set_up(status, wheels=wheels)
     assert (machine.state["pip"], machine.state["compiled"]) == (["locked", "ranges"], False)
+
+
+def test_ctrl_c_ends_it_without_a_traceback(machine):
+    assert "Traceback" not in machine.set_up(130, pip_error="Ctrl+C")
 
 
 def test_another_failure_of_pip_is_shown_and_does_not_give_up_the_lock(machine):

@@ -8,6 +8,7 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vsrphone.audio.files import read_audio
 from vsrphone.audio.manifest import Clip, load_clips, load_clips_or_faults, read_manifest
 from vsrphone.errors import AudioError
 
@@ -115,7 +116,7 @@ def test_what_is_ambiguous_is_not_guessed(tmp_path, text, cause):
 def opus(tmp_path_factory):
     path = tmp_path_factory.mktemp("opus") / "a.opus"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, 160_000), 16000, "OPUS", format="OGG")
-    return path, soundfile.read(path, dtype="float32")[0]
+    return path, read_audio(path)[0][:, 0]
 
 
 @settings(max_examples=25)
@@ -126,7 +127,7 @@ def test_clips_in_any_order_are_the_slices_of_one_pass(opus, tenths):
     loaded = list(load_clips(clips))
     assert [clip for clip, _, _ in loaded] == clips
     for (start, length), (_, samples, _) in zip(tenths, loaded, strict=True):
-        assert np.array_equal(samples, whole[1600 * start : length and 1600 * (start + length)])
+        assert np.array_equal(samples, whole[4800 * start : length and 4800 * (start + length)])
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -1,5 +1,6 @@
 import argparse
 import dataclasses
+import importlib
 import os
 import re
 import subprocess
@@ -70,3 +71,23 @@ def test_a_screen_that_has_gone_gets_one_line(tmp_path, name):
     done = subprocess.run([sys.executable, "-m", "vsrphone"], env=variables, capture_output=True, text=True)
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1 and f"the screen at {name}={tmp_path}/gone does not answer" in line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        *((command, "audio") for command in ("recognize", "profile")),
+        *((command, "manifests") for command in ("evaluate", "bench", "compress -o m", "train -o m")),
+        ("adapt --dictionary d -o m", "manifests"),
+        ("evaluate m --foreign", "foreign"),
+    ],
+)
+def test_wildcards_are_expanded_where_the_shell_has_not(tmp_path, monkeypatch, arguments, name):
+    monkeypatch.chdir(tmp_path)
+    for file in ("b.x", "a.x", "take [1].y", "take 1.y"):
+        Path(file).touch()
+    given = []
+    module = importlib.import_module(COMMANDS[arguments.split()[0]][0])
+    monkeypatch.setattr(module, "run", lambda options: given.extend(getattr(options, name)))
+    main([*arguments.split(), "*.x", "take [1].?", "*.none", "-"])
+    assert list(map(str, given)) == ["a.x", "b.x", "take [1].y", "*.none", "-"]

@@ -4,11 +4,14 @@ Only the chosen module is imported, and it imports numba and Qt inside `run`, so
 """
 
 import argparse
+import glob
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
 
 from vsrphone import __version__
 from vsrphone.errors import VsrError
@@ -26,7 +29,9 @@ COMMANDS = {
     "bench": ("vsrphone.cli.bench", "measure what each technique buys, as tables and plots"),
 }
 _WINDOW = "vsrphone.cli.window"
+_FILE_METAVARS = ("AUDIO", "MANIFEST", "FILE")
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_Path = TypeVar("_Path", str, Path)
 
 
 def report(message: object) -> None:
@@ -47,6 +52,12 @@ def _window_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _expanded(path: _Path) -> list[_Path]:
+    """Windows' shells leave `*` and `?` to the program. A name that exists, or that matches nothing, stays."""
+    matches = [] if os.path.lexists(path) or path == "-" else glob.glob(str(path).replace("[", "[[]"))
+    return [type(path)(match) for match in sorted(matches)] or [path]
+
+
 def _dispatch(arguments: list[str]) -> int:
     if arguments and arguments[0] in COMMANDS:
         command = arguments.pop(0)
@@ -58,7 +69,11 @@ def _dispatch(arguments: list[str]) -> int:
             parser.error(f"unknown command {arguments[0]!r}; the commands are {', '.join(COMMANDS)}")
     module = importlib.import_module(name)
     module.add_arguments(parser)
-    return module.run(parser.parse_intermixed_args(arguments))
+    options = parser.parse_intermixed_args(arguments)
+    for action in parser._actions:
+        if action.metavar in _FILE_METAVARS and isinstance(paths := getattr(options, action.dest, None), list):
+            setattr(options, action.dest, [match for path in paths for match in _expanded(path)])
+    return module.run(options)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -21,7 +21,8 @@ _POLL_MS = 50
 _PAUSE_FRAMES = 50  # a sentence may have a pause of 0.75 s
 _MOST_NAME_CHARACTERS = 60
 _INTRODUCTION = (
-    "Say each sentence as you would to the device, and wait for the next. Each take is saved on this computer."
+    "Say each sentence as you would to the device, and wait for the next. "
+    "Each take is saved on this computer at once, as an audio file, and stays until you remove it under Takes."
 )
 
 

@@ -21,6 +21,7 @@ _MANIFESTS = "Manifests (*.jsonl *.json *.csv *.tsv);;All files (*)"
 _NO_TAKES = (
     "Will this vocabulary work? To find out, the bench needs takes: recordings of the commands, and of other talk.\n\n"
     "Under “Add takes”, record your own, open some that you have, or let synthetic voices say them. Then press Run."
+    "\n\nWhat you record here is saved on this computer at once, and stays until you remove it."
 )
 
 
