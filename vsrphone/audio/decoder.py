@@ -44,10 +44,11 @@ class CutOffError(Exception):
 def _sound(frame: Any) -> Sound:
     array = frame.to_ndarray()
     samples = array.T if frame.format.is_planar else array.reshape(frame.samples, -1)
-    if samples.dtype.kind != "f":
-        samples = samples * np.float32(2.0 ** (1 - 8 * samples.itemsize)) - (samples.dtype.kind == "u")
-    with np.errstate(over="ignore", invalid="ignore"):
-        return Sound(samples.astype(np.float32, copy=False), frame.sample_rate)
+    if samples.dtype.kind == "f":
+        with np.errstate(over="ignore", invalid="ignore"):
+            return Sound(samples.astype(np.float32, copy=False), frame.sample_rate)
+    scaled = np.multiply(samples, 2.0 ** (1 - 8 * samples.itemsize), dtype=np.float32)
+    return Sound(scaled - 1 if samples.dtype.kind == "u" else scaled, frame.sample_rate)
 
 
 def _codec(track: Any, part: Part) -> Any:
@@ -144,8 +145,9 @@ def _read(part: Part, live: bool) -> Iterator[Piece]:
 
     av.logging.set_level(av.logging.ERROR)
     av.logging.set_skip_repeated(False)
-    # FFmpeg would hold a live pipe back for seconds to learn what it holds, and WAV for a tenth of one.
-    options = {"analyzeduration": "1", "max_probe_packets": "1", "max_size": "2048" if live else "0"}
+    # FFmpeg would hold a live pipe back for seconds to learn what it holds. `max_size` is of a WAV packet: small
+    # ones cost calls, and FFmpeg searches the whole of the first for other codings.
+    options = {"analyzeduration": "1", "max_probe_packets": "1", "max_size": "2048" if live else "6144"}
     if not part.demuxer:
         options |= {"format_whitelist": formats.GUESSED, "formatprobesize": "65536"}
     try:
