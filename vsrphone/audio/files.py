@@ -113,7 +113,8 @@ class AudioFile:
             except CutOffError:
                 raise AudioError(formats.why_unreadable(head, self._piped)) from None
             yield _checked(Sound(piece.samples[:0], piece.rate))
-            yield from (*lost, piece)
+            yield from lost
+            yield piece
             yield from pieces
 
     def _in_first_format(self) -> Iterator[np.ndarray]:
