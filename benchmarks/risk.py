@@ -22,7 +22,7 @@ from vsrphone.evaluation.conditions import load_condition
 from vsrphone.evaluation.runs import Run, Scene, hear_all
 from vsrphone.evaluation.scoring import Trial
 from vsrphone.evaluation.task import load_fillers, padded
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.recognizer import Recognizer
 from vsrphone.training.corpus import is_held_out
 

@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from vsrphone.dictation.lexicon import load_dictation
     from vsrphone.errors import AudioError, FormatError, VocabularyError, VsrError
     from vsrphone.formats.reader import read_vocabulary
-    from vsrphone.language.pronouncer import Pronouncer
-    from vsrphone.language.pronouncers import pronouncer_for
+    from vsrphone.language.pronouncer import Pronouncer, pronouncer_for
     from vsrphone.recognizer import Recognizer
     from vsrphone.result import Hypothesis, Result
     from vsrphone.settings import Settings
@@ -51,8 +50,7 @@ _MODULES = {
     "dictation.lexicon": ["load_dictation"],
     "compiler.phrases": ["compile_phrases", "compile_lexicon"],
     "formats.reader": ["read_vocabulary"],
-    "language.pronouncers": ["pronouncer_for"],
-    "language.pronouncer": ["Pronouncer"],
+    "language.pronouncer": ["Pronouncer", "pronouncer_for"],
     "design.entry": ["Entry"],
     "recognizer": ["Recognizer"],
     "result": ["Hypothesis", "Result"],

@@ -21,7 +21,7 @@ from vsrphone.frontend.stream import DROPPED, FrontEnd, Rows
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.models import model_for
 from vsrphone.language.phones import language_of
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.result import Frame, Result
 from vsrphone.search.decoder import IDLE_VIEW, Decoder
 from vsrphone.search.dictation_decoder import DictationDecoder

@@ -10,10 +10,10 @@ from vsrphone import container
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.language.codes import NAMES
+from vsrphone.language.language import language_for
 from vsrphone.language.letter_to_sound import KIND
 from vsrphone.language.phones import IPA, PHONE_SETS, from_ipa, to_ipa
-from vsrphone.language.pronouncer import LETTER_TO_SOUND_PATH
-from vsrphone.language.pronouncers import dictionary_path, letter_to_sound_path, pronouncer_for
+from vsrphone.language.pronouncer import LETTER_TO_SOUND_PATH, dictionary_path, letter_to_sound_path, pronouncer_for
 from vsrphone.limits import MAX_VARIANTS
 
 OTHERS = [code for code in NAMES if code != "en"]
@@ -59,6 +59,10 @@ def test_a_letter_to_sound_file_of_version_1_has_the_english_alphabet():
         ("es", "EE. UU. 500", "estados unidos quinientos"),
         ("es", "1:15", "una y quince"),
         ("fr", "90", "quatre vingt dix"),
+        ("fr", "80e", "quatre vingtième"),
+        ("es", "21.000", "veintiún mil"),
+        ("it", "118", "centodiciotto"),
+        ("en", "Henry VIII, $1.50", "henry eight one dollar fifty"),
         ("fr", "M. Dupont, 1re porte", "monsieur dupont première porte"),
         ("fr", "21h30", "vingt et une heures trente"),
         ("fr", "0612", "zéro six douze"),
@@ -147,3 +151,21 @@ def test_an_unknown_language_or_script_is_named():
         pronouncer_for("pt")
     with pytest.raises(VocabularyError, match="Cyrillic"):
         sounds("de-AT", "Борис")
+
+
+@pytest.mark.parametrize("code", NAMES)
+def test_a_language_has_all_its_words_and_can_say_them(code):
+    language = language_for(code)
+    assert language.pronouncer is pronouncer_for(code) and "{slot}" in language.question
+    assert set(language.labels.values()) == {"mobile", "home", "work"}
+    assert len(language.opposites) > 250 and all(len(set(group)) == len(group) > 1 for group in language.opposites)
+    fillers = language.hesitations, language.openers, language.corrections, language.cancels, language.negations
+    for wording in {wording for group in (*fillers, *language.opposites) for wording in group}:
+        assert wording == wording.lower().strip() and sounds(code, wording)
+    assert all(fillers) and len(set(language.common_words)) == 5000
+    assert all(map(language.pronouncer.lookup, language.common_words))
+
+
+def test_opposites_are_inflected():
+    assert {("öffne", "schließe"), ("öffnen", "schließen")} <= set(language_for("de-AT").opposites)
+    assert {("lock", "unlock"), ("teaspoons", "tablespoons")} <= set(language_for("en").opposites)

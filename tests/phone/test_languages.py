@@ -12,7 +12,7 @@ from vsrphone.design.document import format_document, parse_document
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.language.codes import NAMES
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone import actions
 from vsrphone.phone.defaults import default_vocabulary, open_store
 from vsrphone.phone.listening import listening_on

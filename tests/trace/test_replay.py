@@ -8,7 +8,7 @@ from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.compiler.phrases import compile_phrases
 from vsrphone.errors import VsrError
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.profiling.verdict import Hardware
 from vsrphone.settings import Settings
 from vsrphone.trace.file import load_trace, save_trace

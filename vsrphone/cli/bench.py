@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
     from vsrphone.evaluation.task import load_fillers, load_task
     from vsrphone.evaluation.techniques import Bench
     from vsrphone.language.models import model_for
-    from vsrphone.language.pronouncers import pronouncer_with
+    from vsrphone.language.pronouncer import pronouncer_with
 
     read_page(options.page)  # refuses another's file now, and not after minutes of measuring
     shipped = ("standard", "classic") if options.language in (None, "en") else ("standard",)

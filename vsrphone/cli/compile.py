@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from vsrphone.compiler.phrases import compile_vocabulary
     from vsrphone.formats.reader import read_vocabulary
-    from vsrphone.language.pronouncers import pronouncer_for
+    from vsrphone.language.pronouncer import pronouncer_for
 
     chosen = pronouncer_for(options.language) if options.language else None
     chosen = load_pronouncer(options.dictionary, chosen.phones if chosen else None) if options.dictionary else chosen

@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     from vsrphone.evaluation.codings import THESIS_CODINGS, compare
     from vsrphone.evaluation.task import load_task
     from vsrphone.language.models import model_for, name_for
-    from vsrphone.language.pronouncers import pronouncer_with
+    from vsrphone.language.pronouncer import pronouncer_with
 
     source = model_for(options.language, options.model)
     path = model_path(name_for(options.language, options.model))

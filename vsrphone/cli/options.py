@@ -215,7 +215,7 @@ def make_recognizer(
     )
     from vsrphone.language.models import model_for
     from vsrphone.language.phones import language_of
-    from vsrphone.language.pronouncers import pronouncer_for
+    from vsrphone.language.pronouncer import pronouncer_for
     from vsrphone.recognizer import Recognizer
 
     model = model_for(options.language, options.model)

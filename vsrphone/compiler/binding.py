@@ -10,9 +10,11 @@ from typing import NamedTuple
 from vsrphone.design.rules import NULL, Choice, Expansion, Reference, Repeat, Series, Tagged, Token, optional, tagged
 from vsrphone.design.syntax import references_in, slot_of
 from vsrphone.design.values import LABEL, MISSING, UNNAMED, Value
-from vsrphone.language.english import LABELS
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.language import language_for
 
 _ASSIGNMENT = re.compile(r"(\w+) ?= ?(.+)")
+LABELS = language_for(ENGLISH).labels
 _AS_SAID = "*"
 _LOOSE_TAGS = "value"  # the slot of a tag that stands in no list
 

@@ -11,8 +11,7 @@ from vsrphone.design.design import Design
 from vsrphone.design.entry import Entry
 from vsrphone.design.hashes import has_action, meaning_of
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, pronouncer_for
 from vsrphone.limits import MAX_ENTRIES
 
 

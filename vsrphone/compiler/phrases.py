@@ -30,8 +30,7 @@ from vsrphone.design.rules import (
 from vsrphone.design.values import UNNAMED, Value
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.pronouncer import Pronouncer
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import Pronouncer, pronouncer_for
 
 Lists = Mapping[str, Iterable[Entry | str]]
 

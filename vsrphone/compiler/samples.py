@@ -30,8 +30,7 @@ from vsrphone.design.syntax import branches_of, parse, references_in, slot_of, w
 from vsrphone.design.values import MISSING, Tag, Value
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.pronouncer import Pronouncer
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import Pronouncer, pronouncer_for
 
 _CLOSING = {"(": ")", "[": "]", "<": ">", "{": "}"}
 _PLAIN, _FULL, _ANY = range(3)  # a sample without optional words, with them all, or as chance has it

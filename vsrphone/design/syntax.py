@@ -14,7 +14,8 @@ from typing import NamedTuple
 from vsrphone.design.jsgf import parse_expansion
 from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, definition, quoted
 from vsrphone.design.rules import NULL, VOID, Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
-from vsrphone.language.english import QUESTION
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.language import language_for
 
 RANGE = re.compile(r"(-?\d{1,9})(st|nd|rd|th)? ?\.\. ?(-?\d{1,9})(?:st|nd|rd|th)?(?: by ([1-9]\d{0,8}))?", re.ASCII)
 DIGIT_STRING = re.compile(r"number|(?:([1-9]\d?)(\+)? )?digits?", re.ASCII)
@@ -36,7 +37,9 @@ def slot_of(reference: str) -> Slot:
     name, _, kind = (" ".join(part.split()) for part in head.rpartition(":"))
     kind = kind.lower()
     own = name or ("number" if RANGE.fullmatch(kind) else kind.rpartition(" ")[2])
-    return Slot(own, kind, question.strip() or QUESTION.format(slot=own) if mark else "", bool(name))
+    return Slot(
+        own, kind, question.strip() or language_for(ENGLISH).question.format(slot=own) if mark else "", bool(name)
+    )
 
 
 @functools.lru_cache(maxsize=1 << 14)

@@ -15,8 +15,7 @@ from vsrphone.design.entry import Entry
 from vsrphone.errors import VsrError
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, percent, run_trial
-from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import Pronouncer, default_pronouncer, pronouncer_with
 from vsrphone.profiling.profile import Profile
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import NO_PRUNING, Settings

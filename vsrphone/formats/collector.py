@@ -8,7 +8,7 @@ from vsrphone.compiler.samples import check
 from vsrphone.design.design import Design, Note, Plan
 from vsrphone.design.entry import FRAMING, Entry
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.language.pronouncer import Pronouncer
+from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
 from vsrphone.limits import MAX_ENTRIES, MAX_PHRASE_CHARACTERS, MAX_VARIANTS
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Collector:
         entries = tuple(
             entry
             for line, entry in zip(self._lines.values(), self._entries.values(), strict=True)
-            if (self.pronouncer.english and _is_surely_sayable(entry)) or self._can_be_said(line, entry)
+            if (self.pronouncer is default_pronouncer() and _is_surely_sayable(entry)) or self._can_be_said(line, entry)
         )
         skipped = tuple(sorted(self._skipped, key=lambda item: item.line or 0))
         if entries:

@@ -2,38 +2,46 @@
 
 import functools
 import re
-import tomllib
 from dataclasses import dataclass
 
 from vsrphone.language.phones import VOWELS
-from vsrphone.paths import RESOURCES
+from vsrphone.language.tables import Rewrites, Ways, items_of, read_table, ways_of
 
-Ways = dict[str, list[str]]
+_TABLES = ("abbreviations", "dotted", "signs", "currencies", "terms", "letters", "exceptions")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Conventions:
-    """In each table, a key has the ways to say it, the commonest first."""
-
     language: str
     alphabet: str  # of the letter-to-sound model
     abbreviations: Ways
     dotted: Ways  # words too, and short for something only before a full stop
     signs: Ways
-    terms: Ways  # the words that numerals need: "point", "minus", "dot", and the like
+    currencies: Ways  # beside an amount, where that differs from `signs`; the plural first
+    terms: Ways  # the words and forms that numerals need: "point", "minus", "time", and the like
     letters: Ways  # their names, in IPA
     exceptions: Ways  # in IPA; they overrule the teachers
     habits: list[list[tuple[re.Pattern[str], str]]]  # each is one way in which many speakers differ from the dictionary
+    tokens: dict[str, str]  # a pattern for each kind of numeral, and for the like; the first that fits counts
+    # A dictionary of nearly all words and names, without accents: so a short word that it lacks is initials.
+    whole_dictionary: bool
+    initials: frozenset[str]  # words that may be initials even in a phrase that is all in capitals
+    sounded: Rewrites  # respell a word that the dictionary lacks
 
 
 @functools.cache
 def conventions(language: str) -> Conventions:
-    data = tomllib.loads((RESOURCES / "languages" / language / "spelling.toml").read_text(encoding="utf-8"))
-    tables = [_ways(data[name]) for name in ("abbreviations", "dotted", "signs", "terms", "letters", "exceptions")]
-    abbreviations, dotted, signs, terms, letters, exceptions = tables
-    habits = [[(phone_rule(pattern), said) for pattern, said in habit] for habit in data["habits"]]
-    alphabet = "$'abcdefghijklmnopqrstuvwxyz" + data["accented"]
-    return Conventions(language, alphabet, abbreviations, dotted, signs, terms, letters, exceptions, habits)
+    data = read_table(language, "spelling")
+    return Conventions(
+        language=language,
+        alphabet="$'abcdefghijklmnopqrstuvwxyz" + data["accented"],
+        habits=[[(phone_rule(pattern), said) for pattern, said in habit] for habit in data["habits"]],
+        tokens=data["tokens"],
+        whole_dictionary=data.get("whole_dictionary", False),
+        initials=frozenset(items_of(data.get("initials", ""))),
+        sounded=data.get("sounded", ()),
+        **{name: ways_of(data.get(name, "")) for name in _TABLES},
+    )
 
 
 @functools.cache
@@ -41,8 +49,3 @@ def phone_rule(pattern: str) -> re.Pattern[str]:
     """A pattern over one word's phones, each followed by a space. `<vowel>` and `<consonant>` match a phone."""
     vowel = f"(?:(?:{'|'.join(sorted(VOWELS))}) )"
     return re.compile(r"(?<!\w)" + pattern.replace("<vowel>", vowel).replace("<consonant>", rf"(?:(?!{vowel})\w+ )"))
-
-
-def _ways(text: str) -> Ways:
-    items = (item.strip() for item in text.split(","))
-    return {item[: item.index("=", 1)]: item[item.index("=", 1) + 1 :].split("/") for item in items}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from vsrphone.language.phones import PHONE_SETS
 
+LANGUAGES = ("fr",)
 _ALWAYS = frozenset(
     """les des ces mes tes ses nos vos leurs aux un aucun mon ton son quels quelles quelques plusieurs certains
     certaines autres tout tous toutes nous vous ils elles on en dans chez sans sous très plus bien rien quand dont deux

@@ -1,123 +1,103 @@
-"""Readings of numerals. Each function gives the ways to say its text, the commonest first."""
+"""Readings of written numerals. Each function gives the ways to say its text, the commonest first."""
 
-import functools
 import re
 
 from vsrphone.language.conventions import conventions
+from vsrphone.language.number_words import number_words
 
 # A longer run of digits without separators is a phone number or a code, which nobody reads as millions.
 _LONGEST_QUANTITY = 6
-_LONGEST_NAMED = 12
-# These languages write a number as one word. Its parts are in the dictionary, and speakers may pause between them.
-_PARTS = {"de": "(hundert|tausend)(?!st)", "nl": "(honderd|duizend)(?!st)", "it": "(mila|mille)"}
-# Other usual forms of a number: a pattern over its name, and what replaces it.
-_OTHER_FORMS = {
-    "de": [("^ein (?=hundert|tausend)", ""), ("^zwei$", "zwo")],
-    "es": [("veintiuno$", "veintiún"), (r"\buno$", "un"), ("uno$", "una"), ("ientos", "ientas")],
-    "fr": [
-        (r"\bun$", "une"),
-        ("soixante-dix$", "septante"),
-        ("quatre-vingt-dix$", "nonante"),
-    ],
-    "it": [("uno$", "un")],
-    "nl": [(r"\b(honderd|duizend) en ", r"\1 ")],
-}
-_ORDINAL_ENDINGS = {"de": ("e", "en", "er", "es", "em")}
-_FEMININE = {"es": (r"o\b", "a"), "it": ("o$", "a"), "fr": ("ier$", "ière")}
-_IN_HUNDREDS = {"de": "hundert", "nl": "honderd"}  # as years are said
+_LONGEST_NAMED = 15
 
 
 def digit_by_digit(text: str, language: str) -> list[str]:
-    digits = re.sub(r"\D", "", text)
-    readings = [" ".join(name(int(digit), language) for digit in digits)]
-    if language == "de":
-        readings.append(readings[0].replace("zwei", "zwo"))
-    elif language == "fr" and len(digits) % 2 == 0 and len(digits) > 2:
-        readings.insert(0, " ".join(whole(pair, language)[0] for pair in re.findall("..", digits)))
-    return readings
+    words, digits = number_words(language), re.sub(r"\D", "", text)
+    if words.digits_in_pairs and len(digits) % 2 == 0 and len(digits) > 2:
+        return [" ".join(whole(pair, language)[0] for pair in re.findall("..", digits)), *words.digits(digits)]
+    return words.digits(digits)
 
 
 def whole(text: str, language: str) -> list[str]:
-    digits = re.sub(r"\D", "", text)
+    words, digits = number_words(language), re.sub(r"\D", "", text)
     grouped, is_round = digits != text, len(digits.rstrip("0")) <= 2
     if digits[0] == "0" or len(digits) > (_LONGEST_NAMED if grouped or is_round else _LONGEST_QUANTITY):
         return digit_by_digit(digits, language)
-    value = int(digits)
-    readings = quantity(value, language)
-    if language in _IN_HUNDREDS and 1100 <= value < 2000 and not grouped:
-        rest = name(value % 100, language) if value % 100 else ""
-        readings.insert(0, f"{name(value // 100, language)} {_IN_HUNDREDS[language]} {rest}".strip())
-    return readings if grouped or len(digits) < 3 else readings + digit_by_digit(digits, language)
-
-
-def quantity(value: int, language: str) -> list[str]:
-    """As a count of things, and never digit by digit."""
-    if value < 0:
-        return [f"{conventions(language).terms['minus'][0]} {said}" for said in quantity(-value, language)]
-    if value == 1:
-        return list(conventions(language).terms["one"])
-    named = name(value, language)
-    return list(dict.fromkeys([named, *(re.sub(pattern, other, named) for pattern, other in _OTHER_FORMS[language])]))
+    readings = words.cardinals(value := int(digits))
+    if grouped or len(digits) < 3:
+        return readings
+    for least, most, rank, form, round_form in words.in_hundreds:
+        if least <= value <= most and value % 1000:
+            said = (form if value % 100 else round_form).format(words.name(value // 100), _pair(value % 100, language))
+            readings.insert(rank, said or readings[0])
+    return readings + digit_by_digit(digits, language)
 
 
 def decimal(text: str, language: str) -> list[str]:
-    before, after = text.rsplit(",", 1)
-    tails = [digit_by_digit(after, language)[0], whole(after, language)[0]]
-    head = whole(before, language)[0]
+    before, *after = text.split(conventions(language).tokens["point"])
+    heads = whole(before, language)[:2] if before else [""]
+    singly, named = ([read(part, language) for part in after] for read in (digit_by_digit, whole))
+    tails = [[ways[0] for ways in singly], [ways[-1] for ways in singly]]
+    tails.insert(0 if number_words(language).decimals_as_number else 2, [ways[0] for ways in named])
     points = conventions(language).terms["point"]
-    return [f"{head} {point} {tail}" for point in points for tail in (tails if language == "de" else tails[::-1])]
+    return [f" {point} ".join([head, *tail]) for point in points for tail in tails for head in heads]
 
 
 def dotted(text: str, language: str) -> list[str]:
-    """A version, a frequency or a date: "2.5", "24.12.2026"."""
-    groups = text.rstrip(".").split(".")
-    if language == "de" and (len(groups) == 3 or text.endswith(".")) and all(len(g) <= 2 for g in groups[:2]):
-        year = whole(groups[2], language)[0] if groups[2:] else ""
-        days, months = (ordinal(group, language) for group in groups[:2])
-        return [f"{days[form]} {months[form]} {year}".strip() for form in (2, 1)]
-    terms = conventions(language).terms
-    said = [whole(group, language)[0] for group in groups]
+    """A version or a frequency, where the decimal mark is a comma."""
+    terms, said = conventions(language).terms, [whole(group, language)[0] for group in text.rstrip(".").split(".")]
     return [f" {mark} ".join(said) for mark in (*terms["dot"], terms["point"][0])]
+
+
+def date(text: str, language: str) -> list[str]:
+    """Such as "24.12.2026". The language's forms choose among the endings of the two ordinals."""
+    day, month, year = text.split(".")
+    parts = ordinal(day, language), ordinal(month, language), whole(year, language)[0] if year else ""
+    return [form.format(*parts) for form in conventions(language).terms["date"]]
 
 
 def ordinal(text: str, language: str) -> list[str]:
     digits = re.sub(r"\D", "", text)
-    if len(digits) > _LONGEST_QUANTITY or not int(digits):
-        return digit_by_digit(digits, language)
-    named = name(int(digits), language, "ordinal")
-    if language in _ORDINAL_ENDINGS:
-        return [named[:-1] + ending for ending in _ORDINAL_ENDINGS[language]]
-    if text.endswith(("ª", "a", "re")) and language in _FEMININE:
-        return [re.sub(*_FEMININE[language], named)]
-    return [named, re.sub("(primer|tercer)o$", r"\1", named)] if language == "es" else [named]
+    if len(digits) > _LONGEST_NAMED or not int(digits):
+        return digit_by_digit(digits, language)[:1] * len(number_words(language).ordinal_rules)
+    return number_words(language).ordinals(int(digits), feminine=text.endswith(("ª", "a", "re")))
+
+
+def decade(text: str, language: str) -> list[str]:
+    return [re.sub("y$", "ie", whole(text.rstrip("'sS"), language)[0]) + "s"]
+
+
+def fraction(text: str, language: str) -> list[str]:
+    words, terms = number_words(language), conventions(language).terms
+    top, bottom = map(int, text.split("/"))
+    part = terms.get(f"1/{bottom}", words.ordinals(bottom))[0]
+    forms = terms["part" if top == 1 else "parts"] if top < bottom else []
+    return [*(form.format(words.name(top), part) for form in forms), f"{words.name(top)} {words.name(bottom)}"]
 
 
 def clock_time(text: str, language: str) -> list[str]:
-    hours, minutes = (int(part or 0) for part in re.match(r"(\d+)\D*(\d*)", text).groups())  # type: ignore[union-attr]
-    hour, minute = name(hours, language), name(minutes, language) if minutes else ""
-    if language == "de":
-        hour = "ein" if hours == 1 else hour
-    elif language != "nl":
-        hour = re.sub("uno$", "una", re.sub(r"\bun$", "une", hour))
-    forms = conventions(language).terms["time" if minutes else "hour"]
-    return [form.format(hour, minute) for form in forms]
+    hours, minutes = map(int, [*re.findall(r"\d+", text), "0"][:2])
+    terms = conventions(language).terms
+    hour = terms.get(f"{hours}h", [number_words(language).name(hours)])[0]
+    return [form.format(hour, _pair(minutes, language)) for form in terms["time" if minutes else "hour"]]
 
 
 def money(text: str, language: str) -> list[str]:
-    units = conventions(language).signs[re.sub("[^€$£]", "", text)]
-    amount, _, cents = text.strip("€$£ ").partition(",")
-    small = name(int(cents), language) if cents.strip("0") else ""
+    rules, words, sign = conventions(language), number_words(language), re.sub("[^€$£]", "", text)
+    units, number = rules.currencies.get(sign) or rules.signs[sign], text.strip("€$£ ")
+    amount, _, cents = number.partition(rules.tokens["point"])
     amounts = whole(amount, language)
-    if amount == "1":  # the form that stands before a noun
-        amounts, units = amounts[1:2] if language in ("de", "es", "it") else amounts[:1], units[::-1]
-    return [f"{big} {unit} {small}".strip() for big in amounts[:2] for unit in units]
+    if cents.strip("0") and len(cents) != 2:
+        amounts, cents = decimal(number, language), ""
+    elif amount == "1":
+        amounts, units = rules.terms.get("1€", amounts[:1]), units[::-1]
+    if not cents.strip("0"):
+        return [f"{big} {unit}" for big in amounts[:3] for unit in units]
+    small = {"cents": words.name(int(cents)), "pair": _pair(int(cents), language), "coin": rules.terms.get(sign)}
+    forms = rules.terms.get("money", ["{} {} {cents}"])
+    return [form.format(big, unit, **small) for big in amounts[:2] for unit in units for form in forms]
 
 
-@functools.lru_cache(maxsize=4096)
-def name(value: int, language: str, form: str = "cardinal") -> str:
-    from num2words import num2words  # it loads fifty languages, and most vocabularies hold no numeral
-
-    named = num2words(value, lang=language, to=form).lower()
-    if language in _PARTS:
-        named = re.sub(_PARTS[language], r" \1 ", named)
-    return " ".join("één" if word == "een" else word for word in named.replace(",", " ").split())
+def _pair(value: int, language: str) -> str:
+    """The last two digits of a year or a time."""
+    zero = conventions(language).terms.get("0", [""])[0] if value < 10 else ""
+    return f"{zero} {number_words(language).name(value)}".strip()

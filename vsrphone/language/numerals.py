@@ -4,8 +4,10 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from vsrphone.language import english, numbers
+from vsrphone.language import numbers
 from vsrphone.language.codes import ENGLISH
+from vsrphone.language.conventions import conventions
+from vsrphone.language.number_words import number_words
 
 
 class Numerals(NamedTuple):
@@ -86,16 +88,16 @@ _CLOCKS = {
 
 @functools.cache
 def numerals_of(language: str) -> Numerals:
-    if language == ENGLISH:
-        return Numerals(english.DIGITS, {}, english.cardinal, english.ordinal, english.clock)
     digits = {word: digit for digit in "0123456789" for word in numbers.digit_by_digit(digit, language)}
+    if language == ENGLISH:
+        digits |= {f"double {word}": 2 * digit for word, digit in digits.items()}
     twos = [f"{value:02}" for value in range(100)] if language == "fr" else []
     return Numerals(
         digits,
         {numbers.whole(pair, language)[0]: pair for pair in twos},
-        functools.partial(numbers.quantity, language=language),
+        functools.partial(_cardinal, language=language),
         functools.partial(_ordinal, language=language),
-        functools.partial(_clock, language),
+        _english_clock if language == ENGLISH else functools.partial(_clock, language),
     )
 
 
@@ -108,12 +110,10 @@ def _clock(language: str) -> str:
 
     def any_of(values: range, minutes_each: int) -> str:
         def said(value: int) -> str:
-            name = numbers.name(value, language)
+            name = number_words(language).name(value)
             if minutes_each == 60 and value == 1:
                 return clock.one
-            return (
-                f"({' | '.join(numbers.quantity(value, language))})" if value % 10 == 1 and value > 20 else f"({name})"
-            )
+            return f"({' | '.join(_cardinal(value, language))})" if value % 10 == 1 and value > 20 else f"({name})"
 
         return "(" + " | ".join(f"{said(value)} {{{value * minutes_each}}}" for value in values) + ")"
 
@@ -133,7 +133,38 @@ def _clock(language: str) -> str:
             # Just before one is after noon, unless it is said to be at night.
             f"{filled(clock.to, any_of(range(1, 2), 60))} ([{clock.pm}] {{720}} | {clock.am})",
             filled(clock.past + clock.to, any_of(range(12, 13), 60)) + (twelve and f" [{twelve}]"),
-            filled((clock.of_24_hours,), f"({any_of(range(13, 24), 60)} | {numbers.name(0, language)})"),
+            filled((clock.of_24_hours,), f"({any_of(range(13, 24), 60)} | {number_words(language).name(0)})"),
             filled((clock.whole,)),
         ]
     )
+
+
+def _cardinal(value: int, language: str) -> list[str]:
+    sign = f"{conventions(language).terms['minus'][0]} " if value < 0 else ""
+    return [sign + said for said in number_words(language).cardinals(abs(value))]
+
+
+def _english_clock() -> str:
+    """A time of day as the right side of a JSGF rule. A sentence's tags add up to its minutes after midnight."""
+
+    def any_of(values: range, minutes_each: int, before: str = "") -> str:
+        return (
+            "("
+            + " | ".join(f"{before}{_cardinal(value, ENGLISH)[0]} {{{value * minutes_each}}}" for value in values)
+            + ")"
+        )
+
+    am, pm = "(a.m. | in the morning)", "(p.m. | in the afternoon | in the evening | at night)"
+    half_day, midday = f"[{am} | {pm} {{720}}]", "(p.m. | in the afternoon)"
+    minutes = f"({any_of(range(1, 10), 1, 'oh ')} | {any_of(range(10, 60), 1)} | o'clock)"
+    twelve = "(twelve {720} | noon {720} | midday {720} | midnight"
+    past = f"({any_of(range(5, 30, 5), 1)} [minutes] | [a] quarter {{15}} | half {{30}}) (past | after)"
+    to = f"({any_of(range(5, 30, 5), -1)} [minutes] | [a] quarter {{-15}}) to"
+    return f"""
+        {any_of(range(1, 12), 60)} [{minutes}] {half_day}
+        | twelve [{minutes}] ([{midday}] {{720}} | a.m. | at night)
+        | noon {{720}} | midday {{720}} | midnight
+        | {any_of(range(13, 24), 60)} ({minutes} | hundred)
+        | {past} ({any_of(range(1, 12), 60)} {half_day} | {twelve}))
+        | {to} ({any_of(range(2, 12), 60)} {half_day} | one ([{midday}] {{780}} | {am} {{60}}) | {twelve} {{1440}}))
+    """

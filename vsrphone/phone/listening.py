@@ -16,7 +16,7 @@ from vsrphone.design.syntax import outline
 from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone.plans import plan_of
 from vsrphone.phone.texts import with_slots_translated
 

@@ -10,7 +10,8 @@ from vsrphone.design.entry import Entry, Role
 from vsrphone.design.screens import CHOICE, screen_names
 from vsrphone.design.syntax import answer_pattern
 from vsrphone.design.values import MISSING
-from vsrphone.language.english import QUESTION
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.language import language_for
 from vsrphone.phone import actions, calls, messages, music
 from vsrphone.phone.listening import Hint, Listening, Situation
 from vsrphone.phone.state import Contact, PhoneState
@@ -112,7 +113,11 @@ class Phone:
         if slot := next((slot for slot in questions_of(entry) if command.values.get(slot) == MISSING), ""):
             self._asked = command, Entry(answer_pattern(entry.text, slot), action=entry.action)
             question, self._choice_seconds = questions_of(entry)[slot], CHOICE_SECONDS
-            state.question = state.say("Which {}?", slot) if question == QUESTION.format(slot=slot) else question
+            state.question = (
+                state.say("Which {}?", slot)
+                if question == language_for(ENGLISH).question.format(slot=slot)
+                else question
+            )
             self._notify("")
         elif entry.role is Role.WAKE:
             self._wake()

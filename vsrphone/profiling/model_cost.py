@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.files import read_audio
 from vsrphone.compiler.lexicon import compile_lexicon
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.paths import RESOURCES, cache_folder
 from vsrphone.profiling.profile import Profile
 from vsrphone.profiling.verdict import KB

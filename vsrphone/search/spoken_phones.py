@@ -17,8 +17,7 @@ from vsrphone.errors import AudioError, VocabularyError
 from vsrphone.frontend.spectrum import FRAME_SAMPLES, SAMPLE_RATE, SHIFT_SAMPLES
 from vsrphone.frontend.stream import PROJECTED, FrontEnd
 from vsrphone.jit.kernels import array_kernel, inline_kernel
-from vsrphone.language.pronouncer import PAUSE, Pronouncer
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import PAUSE, Pronouncer, pronouncer_with
 from vsrphone.search.viterbi import through_segment
 from vsrphone.settings import Settings
 

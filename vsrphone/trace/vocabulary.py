@@ -6,7 +6,7 @@ from vsrphone.compiler.grammar import Grammar, Phrases
 from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
 from vsrphone.compiler.phrases import compile_phrases
 from vsrphone.dictation.lexicon import Dictation, load_dictation
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import pronouncer_with
 
 KINDS = ("list", "grammar", "dictation")
 

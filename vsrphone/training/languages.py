@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from vsrphone.acoustic.model import DEFAULT_MODEL, SUFFIX, load_model
 from vsrphone.audio.manifest import read_manifests
 from vsrphone.language.codes import ENGLISH, NAMES
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.paths import MODELS
 from vsrphone.training.adaptation import Adapter, language_of
 from vsrphone.training.material import Sources

@@ -15,7 +15,7 @@ from vsrphone.language.conventions import conventions
 from vsrphone.language.dictionary import Dictionary
 from vsrphone.language.letter_to_sound import LetterToSound
 from vsrphone.language.phones import PHONE_SETS, from_ipa
-from vsrphone.language.pronouncers import dictionary_path, letter_to_sound_path
+from vsrphone.language.pronouncer import dictionary_path, letter_to_sound_path
 from vsrphone.storage import write_atomically
 from vsrphone.training import teachers
 from vsrphone.training.letter_to_sound import align, build_model, edit_distance, error_rates, split_words

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from vsrphone.audio.manifest import Clip
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
+from vsrphone.language.codes import ENGLISH
 from vsrphone.language.pronouncer import PAUSE, Pronouncer
-from vsrphone.language.pronouncers import LanguagePronouncer
 
 _MOST_VARIANTS = 4
 _BETWEEN_WORDS = re.compile(r"""[\s\-‐–—.,;:!?¿¡"„“”«»()…]+""")
@@ -19,7 +19,7 @@ def as_spoken(clips: Iterable[Clip], pronouncer: Pronouncer) -> list[Clip]:
     """The clips with texts of lower-case words alone. A clip whose text cannot be read so is left out."""
     spoken = []
     for clip in clips:
-        if isinstance(pronouncer, LanguagePronouncer):
+        if pronouncer.spelling and pronouncer.language != ENGLISH:
             try:
                 words = pronouncer.words(clip.text)
             except VocabularyError:
@@ -42,7 +42,7 @@ def variants_reader(pronouncer: Pronouncer) -> Callable[[str], list[tuple[bytes,
     def read(text: str) -> list[tuple[bytes, ...]]:
         words = text.lower().split()
         try:
-            if not isinstance(pronouncer, LanguagePronouncer):
+            if not pronouncer.spelling or pronouncer.language == ENGLISH:
                 return [*map(variants, words)]
             said = [tuple(filter(None, own))[:_MOST_VARIANTS] for own in pronouncer.pronounce_words(text)]
         except VocabularyError:

@@ -12,7 +12,7 @@ from vsrphone.compiler.samples import mistakes, samples
 from vsrphone.compiler.slots import Scope
 from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone.listening import Listening, Situation
 
 # In a longer vocabulary, only this many entries of the last edit are compared with the rest.

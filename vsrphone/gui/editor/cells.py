@@ -15,7 +15,7 @@ from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
 from vsrphone.formats.phone_numbers import clean_number, is_number, label_of
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.phones import is_ipa, to_ipa
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone.actions import MENU
 
 NUMBERS_EXAMPLE = "mobile: 555-0100; work: 555-0101"

@@ -25,8 +25,7 @@ from vsrphone.gui.editor.copies import Copy
 from vsrphone.gui.editor.merging import Imported, import_entries, replace_entry
 from vsrphone.gui.editor.opening import Opened, is_untitled, new_design, open_vocabulary
 from vsrphone.gui.worker import Worker
-from vsrphone.language.pronouncer import Pronouncer
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import Pronouncer, pronouncer_for
 from vsrphone.phone.defaults import default_vocabulary, with_shipped_wordings
 
 _POLL_MS = 3000

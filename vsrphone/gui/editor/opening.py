@@ -12,7 +12,7 @@ from vsrphone.formats.columns import Layout
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.copies import Copy, find_copies, new_copy_path
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.pronouncers import pronouncer_for
+from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.paths import config_folder
 from vsrphone.phone.defaults import example_designs, open_store
 from vsrphone.phone.phone import Phone

@@ -21,7 +21,7 @@ from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.worker import Worker
-from vsrphone.language.pronouncers import pronouncer_with
+from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.phone.listening import Listening, Situation
 
 MOST_WORDINGS = 3000
