@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 from tests.audio.test_files import CODINGS, encode
 from vsrphone.audio.files import AudioFile
+from vsrphone.audio.parts import ByteStream
 from vsrphone.errors import AudioError
 
 RATE = 16000
@@ -244,6 +245,24 @@ def test_damage_to_the_first_or_last_pages_of_an_ogg_file_is_reported(read, codi
 
 def test_the_last_frame_of_a_caf_file_is_whole(read):
     np.testing.assert_allclose(read(encode("CAF", "ALAC_16", SWEEP))[0], SWEEP, atol=1e-4)
+
+
+@pytest.mark.parametrize("lead", [id3(b"title") + bytes(999), bytes(99), b"ICY 200 OK\r\n\r\n"], ids=len)
+def test_an_mp3_is_read_whatever_comes_before_its_first_frame(read, lead):
+    samples, fault = read(lead + encode(*MP3, SWEEP))
+    assert not fault and lateness_s(samples) == pytest.approx(0, abs=0.11)
+
+
+@pytest.mark.parametrize("coding", ["PCM_16", "PCM_24", "FLOAT", "ULAW"])
+def test_a_piped_wav_is_handed_on_as_it_arrives(coding):
+    class Dripping(Unseekable):
+        def read1(self, size):
+            return super().read1(100)
+
+    pipe = Dripping(data := encode("WAV", coding, SWEEP))
+    with AudioFile("-", ByteStream(pipe)) as file:
+        next(file.blocks())
+        assert 6 * pipe.tell() / len(data) < 0.3
 
 
 def test_a_big_endian_wav_is_read_as_such(read):

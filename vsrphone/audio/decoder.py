@@ -51,17 +51,7 @@ def _sound(frame: Any) -> Sound:
     return Sound(scaled - 1 if samples.dtype.kind == "u" else scaled, frame.sample_rate)
 
 
-def _codec(track: Any, part: Part) -> Any:
-    if not (codec := track.codec_context) or codec.name.startswith("g726"):  # writers differ on its bit order
-        raise CutOffError
-    if part.head.startswith(b"RIFX") and codec.name.endswith("le"):  # FFmpeg overlooks that it is big-endian
-        codec = codec.create(f"{codec.name[:-2]}be", "r")
-        codec.sample_rate, codec.layout = track.sample_rate, track.layout
-    codec.options = dict(_CODEC_OPTIONS.get(codec.name, {}))
-    return codec
-
-
-def _frames(container: Any, track: Any, codec: Any) -> Iterator[Any]:
+def _frames(container: Any, track: Any) -> Iterator[Any]:
     """The track's frames, and for each fault a `Gap`, as long as the bad bytes last at the mean bit rate."""
     import av
 
@@ -71,7 +61,7 @@ def _frames(container: Any, track: Any, codec: Any) -> Iterator[Any]:
         with av.logging.Capture() as logs:
             if (packet := next(packets, None)) is not None:
                 with contextlib.suppress(av.FFmpegError):
-                    frames = codec.decode(packet)
+                    frames = packet.decode()
         skipped = [Gap(0)] * _passed_over_damage(container, logs)
         if packet is None:
             yield from skipped
@@ -115,10 +105,13 @@ def _pieces(container: Any, part: Part, begins_damaged: bool) -> Iterator[Piece]
     if not container.streams.audio:
         raise AudioError("the file has no sound track")
     track = container.streams.best("audio") or container.streams.audio[0]
+    if not (codec := track.codec_context) or codec.name.startswith("g726"):  # writers differ on its bit order
+        raise CutOffError
+    codec.options = dict(_CODEC_OPTIONS.get(codec.name, {}))
     jitter_s, missing_s = (0.001, 0.001) if part.demuxer in _EXACT else (_JITTER_S, _MISSING_S)
     clock_s = 0.0 if begins_damaged else float((track.start_time or 0) * track.time_base)
     lost_s, told = 0.0 if begins_damaged else None, False
-    for frame in _frames(container, track, _codec(track, part)):
+    for frame in _frames(container, track):
         if isinstance(frame, Gap):
             lost_s = (lost_s or 0) + frame.seconds
             continue
@@ -140,22 +133,18 @@ def _pieces(container: Any, part: Part, begins_damaged: bool) -> Iterator[Piece]
         raise CutOffError
 
 
-def _read(part: Part, live: bool) -> Iterator[Piece]:
+def _read(part: Part) -> Iterator[Piece]:
     import av  # late, since a microphone does without
 
     av.logging.set_level(av.logging.ERROR)
     av.logging.set_skip_repeated(False)
-    # FFmpeg would hold a live pipe back for seconds to learn what it holds. `max_size` is of a WAV packet: small
-    # ones cost calls, and FFmpeg searches the whole of the first for other codings.
-    options = {"analyzeduration": "1", "max_probe_packets": "1", "max_size": "2048" if live else "6144"}
-    if not part.demuxer:
+    options = {"analyzeduration": "1", **part.opening}  # or FFmpeg holds a live pipe back for seconds
+    if not (demuxer := options.pop("format", None)):
         options |= {"format_whitelist": formats.GUESSED, "formatprobesize": "65536"}
     try:
         with part.opened() as source:
             with av.logging.Capture() as logs:
-                container = av.open(
-                    source, "r", part.demuxer or None, container_options=options, metadata_errors="replace"
-                )
+                container = av.open(source, "r", demuxer, container_options=options, metadata_errors="replace")
             with container:
                 part.demuxer = part.demuxer or container.format.name
                 yield from _pieces(container, part, part.demuxer == "ogg" and _passed_over_damage(container, logs))
@@ -163,13 +152,13 @@ def _read(part: Part, live: bool) -> Iterator[Piece]:
         raise CutOffError from None
 
 
-def decode(stream: ByteStream, live: bool) -> Generator[Piece, None, None]:
+def decode(stream: ByteStream) -> Generator[Piece, None, None]:
     """One file, or several that were joined. The content decides the format, not the file's name."""
     stream.skip_tags()
     while stream.peek(1):
         part = Part(stream)
         try:
-            yield from _read(part, live)
+            yield from _read(part)
         except CutOffError:
             part.cut_off = True
         another_follows = part.finish()

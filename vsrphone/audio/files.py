@@ -100,7 +100,7 @@ class AudioFile:
     def _decode(self, stream: ByteStream) -> Generator[Piece, None, None]:
         """The decoder's pieces, after an empty `Sound` that gives the format of the first real one."""
         head = stream.peek(formats.SIGNATURE_BYTES)
-        with contextlib.closing(decode(stream, self._piped)) as pieces:
+        with contextlib.closing(decode(stream)) as pieces:
             lost: list[Gap] = []
             try:
                 for piece in pieces:

@@ -18,10 +18,9 @@ class Format(NamedTuple):
     seeks: bool = False  # its index may follow its samples
 
 
-_MP3_JOINT = ID3 + rb"|APETAGEX|" + _MP3_SYNC + rb"....\0{7,32}(Xing|Info)"
 # Raw samples may begin as these two do.
 AAC = Format("AAC", "aac", rb"\xff[\xf0\xf1\xf8\xf9]", ID3)
-MP3 = Format("MP3", "mp3", _MP3_SYNC, _MP3_JOINT)
+MP3 = Format("MP3", "mp3", _MP3_SYNC, ID3 + rb"|APETAGEX|" + _MP3_SYNC + rb"....\0{7,32}(Xing|Info)")
 _FORMATS = (
     Format("WAV", "wav", rb"R(IF[FX]|F64)....WAVE", rb"R(IF[FX]|F64)....WAVE"),
     Format("FLAC", "flac", rb"fLaC", rb"fLaC[\0\x80]\0\0\x22"),
@@ -45,7 +44,7 @@ _FORMATS = (
 # FFmpeg may guess among these alone: left free, it would follow a playlist to other files and hosts.
 # A recording of an MP3 stream may begin in the middle of a frame.
 GUESSED = "mp3,ircam,pvf,avr"
-UNKNOWN = Format("", "", b"", _MP3_JOINT)
+UNKNOWN = Format("", "", b"")
 
 
 def by_signature(head: bytes) -> Format | None:

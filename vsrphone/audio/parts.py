@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+import struct
 import tempfile
 from collections.abc import Iterator
 
@@ -23,6 +24,8 @@ _NO_LENGTH = 4 * b"\xff"
 _METADATA = rb"ID3|TAG|APETAGEX|[A-Za-z_(][\w )]{3}"
 # Each container's chunk that describes the samples, and the one that holds them.
 _CHUNKS = {"wav": (b"fmt ", b"data"), "aiff": (b"COMM", b"SSND"), "mov": (b"moov", b"mdat")}
+_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_RAW_NAMES = {(_PCM, 8): "u8", (_PCM, 16): "s16", (_PCM, 24): "s24", (_PCM, 32): "s32", (_FLOAT, 32): "f32"}
 
 
 class ByteStream:
@@ -63,6 +66,23 @@ class ByteStream:
                 size = 128
             while size and (data := self.read1(size)):
                 size -= len(data)
+            if self.peek(4) == bytes(4):  # padding that the tag does not count
+                self.skip_to(rb"[^\0]")
+
+
+def _as_raw(coding: bytes, little: bool) -> dict[str, str]:
+    """A WAV's plain samples in the terms of FFmpeg's raw demuxers, from its `fmt ` chunk; nothing for other codings.
+
+    FFmpeg's WAV demuxer holds a live pipe back for 64 KB, and takes big-endian samples for little-endian ones.
+    """
+    tag, channels, rate, frame_bytes, bits, extended = struct.unpack(
+        "<>"[not little] + "HHI4xHH8xH", coding.ljust(26, b"\0")
+    )
+    name = _RAW_NAMES.get((extended if tag == _EXTENSIBLE else tag, bits))
+    if not name or not rate or not 0 < channels * bits == 8 * frame_bytes:
+        return {}
+    order = "" if bits == 8 else "le" if little else "be"
+    return {"format": name + order, "sample_rate": str(rate), "ch_layout": f"{channels}C"}
 
 
 class _Stretch:
@@ -93,6 +113,7 @@ class Part:
         kind = by_signature(self.head) or UNKNOWN
         self.demuxer, self._joint, self._seeks = kind.demuxer, kind.joint, kind.seeks
         self.cut_off = False
+        self.opening: dict[str, str] = {"format": self.demuxer} if self.demuxer else {}  # what FFmpeg is told
         self._sure_bytes = 1  # that are this file's, whatever they look like
         self._trailer = b""  # what ends it after those, where its header states a length
         self._tail = b""
@@ -163,12 +184,15 @@ class Part:
         stream, boxes = self._stream, self.demuxer == "mov"
         description, samples = _CHUNKS[self.demuxer]
         little, place, long_size = self.head.startswith((b"RIFF", b"RF64")), 0 if boxes else 12, 0
+        coding = b""
         while place < _LONGEST_HEADER and len(chunk := stream.peek(8, place)) == 8:
             name, place = chunk[4:] if boxes else chunk[:4], place + 8
             size = int.from_bytes(chunk[:4] if boxes else chunk[4:], "little" if little else "big")
             self._seeks &= name != description
             if name in (samples, b"moov"):
                 break
+            if name == b"fmt ":
+                coding = stream.peek(26, place)
             if name == b"ds64":
                 long_size = int.from_bytes(stream.peek(8, place + 8), "little")
             place += max(0, size - 8) if boxes else size + size % 2
@@ -178,8 +202,12 @@ class Part:
         if not any(size in placeholders for placeholders in _PLACEHOLDERS):
             self._sure_bytes += size
             self._trailer = rb"\0?(%b|%b)" % (_METADATA + (rb"...\0" if little else rb"\0"), self._joint)
-        stream.ahead[:8] = self.head[:4].replace(b"RF64", b"RIFF") + _NO_LENGTH
-        stream.ahead[place - 4 : place] = _NO_LENGTH
+        if raw := _as_raw(coding, little):
+            self.opening, self._sure_bytes = raw, self._sure_bytes - place
+            del stream.ahead[:place]
+        else:
+            stream.ahead[:8] = self.head[:4].replace(b"RF64", b"RIFF") + _NO_LENGTH
+            stream.ahead[place - 4 : place] = _NO_LENGTH
 
     def _read(self, count: int) -> bytes:
         stream = self._stream
