@@ -101,7 +101,7 @@ def _walk(user: _User, folder: Path) -> None:
     user.look("slots")
     if content.controller.phone.state.screen != "brewing":
         raise SystemExit("the order was not understood, so the pictures do not show what the page says")
-    content.document.save_as(folder / "coffee.json")
+    content.files.save_as(folder / "coffee.json")
     user.type(bar.wake, "hello barista")
     content.dock_area.show_view("Overview")
     for words in ("I think the train leaves at ten", "hello barista cancel that"):

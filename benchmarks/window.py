@@ -27,6 +27,7 @@ from vsrphone.audio.loudspeaker import Loudspeaker
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.design.entry import Entry
 from vsrphone.gui.content import WindowContent
+from vsrphone.gui.editor.importing import paste
 from vsrphone.gui.panels.time_plot import TimePlot
 from vsrphone.gui.tour import clips
 
@@ -102,7 +103,7 @@ def measure_contact(contacts: int, model: str) -> dict[str, Any]:
     names = [f"{given} {family}" for given, family in zip(words[::2], words[1::2], strict=True)]
     with staged_window(model=model) as content:
         document = content.document
-        document.paste("phrase,action,screen\n" + "".join(f"{name},contact,contacts\n" for name in names[:contacts]))
+        paste(document, "phrase,action,screen\n" + "".join(f"{name},contact,contacts\n" for name in names[:contacts]))
         for name in names[contacts:]:
             settle(content)
             document.add_phrase(name)

@@ -7,6 +7,7 @@ from tests.gui.driver import wait
 from tests.gui.editing import report
 from vsrphone.formats.headers import Role
 from vsrphone.gui.editor.columns_dialog import ColumnsDialog
+from vsrphone.gui.editor.importing import import_file
 
 OK, CANCEL = QDialogButtonBox.StandardButton.Ok, QDialogButtonBox.StandardButton.Cancel
 
@@ -31,10 +32,10 @@ def samples(app):
 
 
 def test_an_import_waits_for_the_answer_and_adds_nothing_without_one(app, table):
-    app.content.document.import_file(str(table))
+    import_file(app.content.document, str(table))
     question(app).buttons.button(CANCEL).click()
     assert samples(app) == {}
-    app.content.document.import_file(str(table))
+    import_file(app.content.document, str(table))
     dialog = question(app)
     assert dialog.table.item(2, 2).text() == "555-0101"
     dialog.choices[0].setCurrentText(Role.UNUSED)
@@ -53,6 +54,6 @@ def test_an_opened_table_is_read_again_as_chosen_and_markup_gets_a_banner(open_w
     dialog.buttons.button(OK).click()
     assert samples(app) == {"Bob Sample": ("555-0101",)} and "skipped" not in app.content.notices.texts
     (table.parent / "list.txt").write_text("stop\nvolume_up\n")
-    app.content.document.open(table.parent / "list.txt")
+    app.content.files.open(table.parent / "list.txt")
     app.settle()
     assert "line 2" in app.content.notices.texts["skipped"] and "markup" in report(app)[0]

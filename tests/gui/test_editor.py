@@ -9,11 +9,25 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialogButtonBox
 
 from tests.gui.driver import wait
-from tests.gui.editing import CONTROL, add, column, edit, report, saved, select
+from tests.gui.editing import (
+    CONTROL,
+    add,
+    begin_typing,
+    column,
+    edit,
+    finish_typing,
+    report,
+    saved,
+    saved_entries,
+    select,
+)
 from vsrphone.compiler.lexicon import compile_lexicon
 from vsrphone.design import store
+from vsrphone.design.entry import Role
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.cells import Column
+from vsrphone.gui.editor.contact_dialog import ContactDialog
+from vsrphone.gui.editor.pattern_text import PatternBox
 from vsrphone.gui.editor.pronunciation import PronunciationDialog
 
 
@@ -41,11 +55,88 @@ def test_an_edit_shows_its_cost_and_leaves_the_word_list_alone(open_window, word
     assert word_list.read_text() == "banana\npineapple\n"
 
 
-@pytest.mark.parametrize(("action", "added"), [("decoy", False), ("after command", True)])
-def test_a_command_may_repeat_a_polite_word_but_not_a_decoy(open_window, word_list, action, added):
+@pytest.mark.parametrize(("role", "added"), [("decoy", False), ("after command", True)])
+def test_a_command_may_repeat_a_polite_word_but_not_a_decoy(open_window, word_list, role, added):
     document = open_window(vocabulary_path=str(word_list)).content.document
-    assert document.add_phrase("right now", action=action)
+    assert document.add_phrase("right now", role=Role(role))
     assert document.add_phrase("Right now") == added
+
+
+def test_a_role_is_apart_from_the_action_and_both_are_kept(app, open_window):
+    app.content.new_design()
+    app.settle()
+    add(app, "stay alert")
+    edit(app, "stay alert", Column.ACTION, "wake")
+    assert (column(app, Column.ROLE), column(app, Column.ACTION)) == (["command"], ["wake"])
+    assert [(entry.role, entry.action) for entry in saved_entries(app)] == [(Role.COMMAND, "wake")]
+    assert app.content.document.wake_phrase is None
+    edit(app, "stay alert", Column.ROLE, "wake")
+    assert [(entry.role, entry.action) for entry in saved_entries(app)] == [(Role.WAKE, "")]
+    assert app.content.editor.design_bar.wake.text() == "stay alert"
+    assert "“wake” is dropped" in app.content.editor.last_edit.text()
+    begin_typing(app, "stay alert", Column.ROLE, "boss")
+    app.press(Qt.Key.Key_Return)
+    assert "The roles are command, wake" in app.content.editor.table.mistake.text()
+    app.press(Qt.Key.Key_Escape)
+
+
+@pytest.mark.parametrize(
+    ("typed", "text", "numbers"),
+    [
+        ("Ann Lee: 555-0100", "Ann Lee", ("555-0100",)),
+        ("Ann Lee, +44 20 7946 0958", "Ann Lee", ("+44 20 7946 0958",)),
+        ("dial 555-0100", "dial 555-0100", ()),
+        ("Room 101", "Room 101", ()),
+        ("alarm: 7:30", "alarm: 7:30", ()),
+    ],
+)
+def test_a_name_with_a_number_becomes_a_contact(open_window, word_list, typed, text, numbers):
+    app = open_window(vocabulary_path=str(word_list))
+    add(app, typed)
+    entry = saved_entries(app)[-1]
+    assert (entry.text, entry.numbers, entry.is_contact) == (text, numbers, bool(numbers))
+    app.say(text)
+    assert app.results[-1].text == text
+
+
+def test_a_contact_from_the_form_can_be_called_and_gets_more_numbers(app):
+    app.content.editor.add_contact.trigger()
+    dialog = app.content.findChild(ContactDialog)
+    accept = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click
+    QTest.keyClicks(dialog.name, "Barbara Miller")
+    QTest.keyClicks(dialog.numbers["work"], "ask")
+    accept()
+    assert dialog.isVisible() and "not a phone number" in dialog.problem.text()
+    dialog.numbers["work"].setText("555-0100")
+    accept()
+    app.settle()
+    app.say("call Barbara Miller")
+    assert "Barbara Miller" in app.screen()
+    assert app.content.document.add_phrase("barbara miller: 555-0101")
+    assert not app.content.document.add_phrase("Barbara Miller: 555-0101")
+    assert [entry.numbers for entry in saved_entries(app) if "Barbara" in entry.text] == [("555-0100", "555-0101")]
+
+
+def test_a_long_pattern_is_shown_whole_and_typed_in_a_box(open_window, word_list):
+    app = open_window(vocabulary_path=str(word_list))
+    table, pattern = app.content.editor.table, " | ".join(f"channel {number} [please]" for number in range(20))
+    add(app, pattern)
+    select(app, pattern)
+    cell, letters = table.visualRect(table.currentIndex()), table.fontMetrics()
+    assert cell.height() > letters.horizontalAdvance(pattern) / cell.width() * letters.height() > table.rowHeight(0)
+    begin_typing(app, pattern, Column.PHRASE, "(cherry | plum")
+    app.press(Qt.Key.Key_Return)
+    assert table.mistake.isVisible() and table.findChild(PatternBox).text() == "(cherry | plum"
+    finish_typing(app, ") jam")
+    assert saved(app)[-1] == "(cherry | plum) jam" and table.rowHeight(2) == table.rowHeight(0)
+
+
+def test_a_search_does_not_outlive_its_document(app, word_list):
+    app.press(Qt.Key.Key_F, CONTROL)
+    app.type("volume")
+    app.content.files.open(word_list)
+    app.settle()
+    assert column(app) == ["banana", "pineapple"] and not app.content.editor.search.text()
 
 
 def test_search_paste_delete_undo_and_redo(open_window, word_list):

@@ -11,6 +11,7 @@ from tests.gui.editing import add, column, saved
 from vsrphone.design.entry import Entry
 from vsrphone.design.store import VocabularyStore
 from vsrphone.gui.editor.copies import find_copies, new_copy_path
+from vsrphone.gui.editor.importing import import_file
 from vsrphone.gui.preferences import load_preferences
 from vsrphone.gui.theme import theme
 
@@ -26,7 +27,8 @@ def released(config_folder):
 
 def as_stored(entries):
     names = ("text", "action", "screen", "pronunciations", "numbers", "labels")
-    rows = [{name: getattr(entry, name) for name in names if getattr(entry, name)} for entry in entries]
+    fields = [{name: getattr(entry, name) for name in names} | {"action": entry.purpose} for entry in entries]
+    rows = [{name: value for name, value in each.items() if value} for each in fields]
     return json.loads(json.dumps(rows))
 
 
@@ -106,7 +108,7 @@ def test_a_list_with_the_longest_name_can_be_edited(tmp_path):
 def test_an_imported_number_of_a_known_contact_is_dialled_and_can_be_undone(app, tmp_path):
     before, cards = app.content.document.entries, tmp_path / "cards.vcf"
     cards.write_text("BEGIN:VCARD\nVERSION:3.0\nFN:The Office\nTEL;TYPE=HOME:555-0177\nEND:VCARD\n")
-    app.content.document.import_file(str(cards))
+    import_file(app.content.document, str(cards))
     app.settle()
     assert "updated 1" in app.content.editor.last_edit.text()
     app.content.controller.perform("call:The Office\thome")

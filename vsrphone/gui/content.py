@@ -12,6 +12,8 @@ from vsrphone.dictation.lexicon import load_dictation
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.dock_area import DockArea
 from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.files import Files
+from vsrphone.gui.editor.importing import import_file
 from vsrphone.gui.editor.versions_menu import VersionsMenu
 from vsrphone.gui.editor.view import Editor
 from vsrphone.gui.file_dialog import AUDIO_FILES, AUDIO_SUFFIXES, ask_for_file
@@ -47,13 +49,14 @@ class WindowContent(QWidget):
         self.settings_worker = Worker("settings", self)
         self.controller = controller = PhoneController(opened.phone, recognizer, self)
         self.document = Document(controller, opened)
+        self.files = Files(self.document)
         self.tour = Tour(controller)
         self.notices, self.phone_pane = Notices(), PhonePane(controller, lambda: self.document.scope)
         self.editor = Editor(self.document, controller)
-        self.recent = RecentMenu(self.document, preferences, self)
-        self.language = LanguageSwitch(self.document, self.notices, preferences, self._change_language)
+        self.recent = RecentMenu(self.files, preferences, self)
+        self.language = LanguageSwitch(self.files, self.notices, preferences, self._change_language)
         self.notices.post("model", remark, problem=False)
-        self.versions = VersionsMenu(self.document, self)
+        self.versions = VersionsMenu(self.files, self)
         self.instruments = Instruments(self)
         self.bench = BenchView(Bench(self.document, controller, self.instruments))
         self.dock_area = DockArea(self.instruments, self.editor, self.bench, preferences.docks)
@@ -88,7 +91,7 @@ class WindowContent(QWidget):
         self.document.changed.connect(self._show_title)
         self.document.changed.connect(lambda: instruments.mark_edit(self.document.last_edited))
         self.editor.table.cell_closed.connect(self._forget_mistake)
-        self.document.saving_problem.connect(self._show_saving_problem)
+        self.document.autosave.problem.connect(self._show_saving_problem)
         self.phone_pane.new_phrase.returnPressed.connect(self._add_phrase)
         self.phone_pane.tour.clicked.connect(self.toggle_tour)
         self.tour.narrated.connect(self._narrate)
@@ -137,18 +140,18 @@ class WindowContent(QWidget):
             elif path.suffix.lower() == TRACE_SUFFIX:
                 self.instruments.open_trace(path)
             elif path.suffix.lower() in (".vcf", ".vcard"):
-                self.document.import_file(str(path))
+                import_file(self.document, str(path))
             else:
                 others.append(path)
         if others:
-            self.document.open(others[0])
+            self.files.open(others[0])
         text = f"Only {others[0].name} is opened. File ▸ Import adds another file to it." if len(others) > 1 else ""
         self.notices.post("dropped", text, problem=False)
 
     def new_design(self) -> None:
         self.dock_area.reveal("vocabulary")
         self.editor.new_phrase.setFocus()
-        self.document.new()
+        self.files.new()
 
     def ask_for_recording(self) -> None:
         ask_for_file(self, "Play a recording", AUDIO_FILES, self.play)
@@ -157,7 +160,7 @@ class WindowContent(QWidget):
         if self.tour.running:
             self.tour.stop()
         elif self.document.name:
-            remedy = ("Back to the phone's vocabulary", lambda: self.document.open(None))
+            remedy = ("Back to the phone's vocabulary", lambda: self.files.open(None))
             self.notices.post("tour", f"The tour speaks the phone's commands, not {self.document.name}.", [remedy])
         else:
             self._revive()
@@ -174,7 +177,7 @@ class WindowContent(QWidget):
             table.return_to_cell()
             self.notices.post("typing", "What you typed has a mistake. Correct it, or close again to give it up.")
             return False
-        if (problem := self.document.save_now()) and not self._may_lose_edits:
+        if (problem := self.document.autosave.save_now()) and not self._may_lose_edits:
             self._may_lose_edits = True
             self.notices.post("saving", f"{problem}. Export the edits, or close again to give them up.")
             return False
@@ -272,7 +275,7 @@ class WindowContent(QWidget):
         problems += [f"lines that cannot be used: {len(document.skipped):,}"] * bool(document.skipped)
         remedy = ("Show why", lambda: self.dock_area.reveal("vocabulary"))
         self.notices.post("skipped", f"{document.name}: {'; '.join(problems)}." if problems else "", [remedy])
-        document.ask_about_columns()
+        self.files.ask_about_columns()
 
     def _offer_edited_copy(self) -> None:
         document = self.document
@@ -280,7 +283,7 @@ class WindowContent(QWidget):
         if document.copies and not document.is_edited_copy:
             newest, *older = document.copies
             remedies: list[Remedy] = [
-                ("Open the edited version", partial(document.open, document.original, newest.path))
+                ("Open the edited version", partial(self.files.open, document.original, newest.path))
             ]
             if older:
                 remedies.append((f"Choose among {len(document.copies)}…", lambda: self.versions.popup(QCursor.pos())))

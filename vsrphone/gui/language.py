@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.files import Files
 from vsrphone.gui.notices import Notices
 from vsrphone.gui.preferences import Preferences
 from vsrphone.language.codes import ENGLISH, NAMES
@@ -14,8 +14,9 @@ class LanguageSwitch:
     """`load_model` is called whenever the vocabulary's language has changed."""
 
     def __init__(
-        self, document: Document, notices: Notices, preferences: Preferences, load_model: Callable[[], object]
+        self, files: Files, notices: Notices, preferences: Preferences, load_model: Callable[[], object]
     ) -> None:
+        self._files, document = files, files.document
         self._document, self._notices, self._preferences = document, notices, preferences
         self._load_model, self._language = load_model, document.language
         self._once_open: Callable[[], object] | None = None
@@ -30,17 +31,17 @@ class LanguageSwitch:
         if document.name and not document.entries:
             self._convert(language)
         elif document.original and not document.is_edited_copy and not document.states_language:
-            document.open(document.original, language=language)
+            self._files.open(document.original, language=language)
         else:
             self._preferences.language = language
             if document.name:
                 self._once_open = self._offer_conversion(language)
-            document.open(None, language=language)
+            self._files.open(None, language=language)
 
     def _offer_conversion(self, language: str) -> Callable[[], object]:
         document = self._document
         name, path = document.name, document.store.path
-        reopen = partial(document.open, document.original, path) if document.original else partial(document.open, path)
+        reopen = partial(self._files.open, *((document.original, path) if document.original else (path,)))
 
         def convert() -> None:
             self._once_open = partial(self._convert, language)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from vsrphone.design.screens import title_of
 from vsrphone.gui import microphone_bar
+from vsrphone.gui.editor.importing import import_file
 from vsrphone.gui.file_dialog import VOCABULARY_FILES, ask_for_file
 from vsrphone.gui.theme import MODES, theme
 from vsrphone.language.codes import OWN_NAMES
@@ -73,7 +74,7 @@ def _go_to(content: "WindowContent", widget: QWidget) -> None:
 
 
 def _file_menu(menu: QMenu, content: "WindowContent") -> None:
-    document = content.document
+    document, files = content.document, content.files
 
     def with_file(title: str, use: Callable[[str], object], kinds: str = VOCABULARY_FILES, suffix: str = "") -> None:
         _go_to(content, content.editor.table)
@@ -81,21 +82,21 @@ def _file_menu(menu: QMenu, content: "WindowContent") -> None:
 
     def open_example(path: Path) -> None:
         _go_to(content, content.editor.table)
-        document.open(path)
+        files.open(path)
 
     _item(menu, "&New design", content.new_design, "Ctrl+N")
-    _item(menu, "&Open a design or a list…", lambda: with_file("Open", document.open), "Ctrl+O")
+    _item(menu, "&Open a design or a list…", lambda: with_file("Open", files.open), "Ctrl+O")
     menu.addMenu(content.recent)
     examples = menu.addMenu("Open an &example")
     for path in example_designs():
         _item(examples, title_of(path.stem), partial(open_example, path))
     menu.addMenu(content.versions)
-    back = _item(menu, "&Back to the phone's vocabulary", lambda: document.open(None))
+    back = _item(menu, "&Back to the phone's vocabulary", lambda: files.open(None))
     menu.addSeparator()
-    _item(menu, "Save &as…", lambda: with_file("Save as", document.save_as, "Designs (*.json)", "json"), "Ctrl+Shift+S")
-    _item(menu, "&Import phrases or contacts…", lambda: with_file("Import", document.import_file), "Ctrl+I")
-    _item(menu, "E&xport as CSV…", lambda: with_file("Export", document.export, "CSV (*.csv)", "csv"))
-    _item(menu, "Export as &JSGF…", lambda: with_file("Export", document.export, "JSGF (*.gram)", "gram"))
+    _item(menu, "Save &as…", lambda: with_file("Save as", files.save_as, "Designs (*.json)", "json"), "Ctrl+Shift+S")
+    _item(menu, "&Import phrases or contacts…", lambda: with_file("Import", partial(import_file, document)), "Ctrl+I")
+    _item(menu, "E&xport as CSV…", lambda: with_file("Export", files.export, "CSV (*.csv)", "csv"))
+    _item(menu, "Export as &JSGF…", lambda: with_file("Export", files.export, "JSGF (*.gram)", "gram"))
     menu.addSeparator()
     _item(menu, "&Quit", content.window().close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
     _enable_while(back, document.changed, lambda: bool(document.name))

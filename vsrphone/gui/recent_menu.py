@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.files import Files
 from vsrphone.gui.editor.opening import is_untitled, untitled_designs
 from vsrphone.gui.preferences import Preferences
 
@@ -13,18 +13,18 @@ _MOST = 10
 
 
 class RecentMenu(QMenu):
-    def __init__(self, document: Document, preferences: Preferences, parent: QWidget) -> None:
+    def __init__(self, files: Files, preferences: Preferences, parent: QWidget) -> None:
         super().__init__("Open &recent", parent)
-        self._document, self._preferences = document, preferences
+        self._files, self._preferences = files, preferences
         self.aboutToShow.connect(self._fill)
-        document.opened.connect(self._note)
+        files.document.opened.connect(self._note)
         self._note()
 
     def _known(self) -> list[str]:
         return [path for path in self._preferences.recent if isinstance(path, str) and "\0" not in path]
 
     def _note(self) -> None:
-        document = self._document
+        document = self._files.document
         if document.name and not is_untitled(document.store.path):
             path = str((document.original or document.store.path).resolve())
             self._preferences.recent = list(dict.fromkeys([path, *self._known()]))[:_MOST]
@@ -34,6 +34,6 @@ class RecentMenu(QMenu):
         captions = {path: f"{path.name}  ({path.parent})" for path in map(Path, self._known())}
         captions |= {path: path.stem.rpartition(".")[0] for path in untitled_designs()[:_MOST]}
         for path, caption in captions.items():
-            self.addAction(caption.replace("&", "&&"), partial(self._document.open, path))
+            self.addAction(caption.replace("&", "&&"), partial(self._files.open, path))
         if not captions:
             self.addAction("Nothing yet").setEnabled(False)

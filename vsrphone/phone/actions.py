@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vsrphone.compiler.reading import Reading
 from vsrphone.design.contacts import name_of
-from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.entry import Entry, Role
 from vsrphone.design.values import CONTACT, LABEL, SHOW_CONTACT
 from vsrphone.phone import calls, messages, music
 from vsrphone.phone.state import MAX_BRIGHTNESS, MAX_VOLUME, PhoneState, Screen
@@ -151,7 +151,7 @@ def split(action: str) -> tuple[str, str]:
 def action_names() -> list[str]:
     """What an editor offers. The empty action only shows the phrase."""
     named = [(name, argument) for name, action in ACTIONS.items() for argument in action.arguments]
-    return ["", *FRAMING, Role.CONTACT, *(f"{name}:{argument}" if argument else name for name, argument in named)]
+    return ["", *(f"{name}:{argument}" if argument else name for name, argument in named)]
 
 
 def is_known(action: str) -> bool:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from vsrphone.design.design import PRODUCT, Plan
-from vsrphone.design.entry import Entry
+from vsrphone.design.entry import FRAMING, Entry, Role
 from vsrphone.design.screens import as_name
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
@@ -19,16 +19,18 @@ from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone.actions import MENU
 
 NUMBERS_EXAMPLE = "mobile: 555-0100; work: 555-0101"
+ROLES = (Role.COMMAND, *FRAMING, Role.CONTACT)  # a list is one by its text
 _SILENT_MARKS = "!?.,;:…\"'“”‘’()-–"
 
 
 class Column(IntEnum):
     PHRASE = 0
     PRONUNCIATIONS = 1
-    ACTION = 2
-    SCREEN = 3
-    LEADS_TO = 4
-    NUMBERS = 5
+    ROLE = 2
+    ACTION = 3
+    SCREEN = 4
+    LEADS_TO = 5
+    NUMBERS = 6
 
 
 class Change(NamedTuple):
@@ -79,18 +81,21 @@ def cell_text(entry: Entry, column: int, language: str = ENGLISH) -> str:
         return "; ".join(entry.pronunciations) if mark == "unusable" else phones
     if column == Column.NUMBERS:
         return "; ".join(f"{label}: {n}" if label else n for n, label in labelled_numbers(entry).items())
-    return (entry.text, "", entry.purpose, entry.screen, entry.leads_to)[column]
+    return (entry.text, "", entry.role.value, entry.action, entry.screen, entry.leads_to)[column]
 
 
 def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = None) -> Change:
-    """Raises `VocabularyError` for numbers that cannot be read, and for a screen that the phone cannot lead to."""
+    """Raises `VocabularyError` for numbers or a role that cannot be read, and a screen that cannot be led to."""
     plan = plan or Plan()
     if column == Column.PHRASE:
         return _with_phrase(entry, text, plan.language)
     if column == Column.PRONUNCIATIONS:
         return Change(replace(entry, pronunciations=typed_pronunciations(text, plan.language)))
+    if column == Column.ROLE:
+        return _with_role(entry, text.lower() or Role.COMMAND)
     if column == Column.ACTION:
-        return Change(entry.with_purpose(text))
+        hint = f"“{text}” is only its action's name. The Role column makes it that." if text in ROLES[1:] else ""
+        return Change(replace(entry, action=text), hint)
     if column == Column.SCREEN:
         return Change(replace(entry, screen=as_name(text) if as_name(text) in plan.screens else text.lower()))
     if column == Column.LEADS_TO:
@@ -98,6 +103,15 @@ def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = Non
             raise VocabularyError(f"A command can lead to {', '.join(MENU)}, or a screen that you have made")
         return Change(replace(entry, leads_to=name))
     return Change(with_numbers(entry, _read_numbers(text, labelled_numbers(entry))))
+
+
+def _with_role(entry: Entry, name: str) -> Change:
+    """Only a command has an action."""
+    if name not in (*ROLES, Role.SAMPLE_CONTACT):
+        raise VocabularyError(f"The roles are {', '.join(ROLES)}")
+    dropped = entry.action if name != Role.COMMAND else ""
+    warning = dropped and f"Its action “{dropped}” is dropped. Undo restores it."
+    return Change(replace(entry, role=Role(name), action="" if dropped else entry.action), warning)
 
 
 def _read_numbers(text: str, before: dict[str, str]) -> dict[str, str]:

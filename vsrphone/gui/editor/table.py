@@ -19,13 +19,14 @@ Index = QModelIndex | QPersistentModelIndex
 DataRole = Qt.ItemDataRole
 _ROOT = QModelIndex()
 ADDRESSED = "Only after the wake phrase, or with push-to-talk"
+_COMMAND = "Said to make its action happen. Open the cell for the other roles."
 
 
 class EntryTable(QAbstractTableModel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
-        self._search = self._screen = ""
+        self.wanted = self._screen = ""
         self.shown: Sequence[Entry] = document.entries
         self.mistake = ""  # in the text that the open cell last offered
         self._held_row: int | None = None
@@ -34,8 +35,8 @@ class EntryTable(QAbstractTableModel):
         document.assessed.connect(self._redraw)
 
     def search(self, text: str) -> None:
-        """Show only the entries whose phrase, action or screen holds `text`."""
-        self._search = text.strip().casefold()
+        """Show only the entries whose phrase, action, role or screen holds `text`."""
+        self.wanted = text.strip().casefold()
         self._refresh()
 
     def show_screen(self, name: str) -> None:
@@ -60,8 +61,8 @@ class EntryTable(QAbstractTableModel):
         shown: Sequence[Entry] = self.document.entries
         if self._screen:
             shown = [entry for entry in shown if not entry.screen or self._screen in names_in(entry.screen)]
-        if wanted := self._search:
-            shown = [e for e in shown if wanted in e.text.casefold() or wanted in e.purpose or wanted in e.screen]
+        if self.wanted:
+            shown = [e for e in shown if self.wanted in f"{e.text}\n{e.purpose}\n{e.screen}".casefold()]
         if self._held_row is not None:
             self._refresh_around(self._held_row, list(shown))
         elif len(shown) == len(self.shown):
@@ -113,8 +114,10 @@ class EntryTable(QAbstractTableModel):
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         entry, column = self.shown[index.row()], index.column()
-        fixed = (column == Column.PRONUNCIATIONS and entry.is_pattern) or (
-            column != Column.PHRASE and entry.role is Role.LIST
+        fixed = (
+            (column == Column.PRONUNCIATIONS and entry.is_pattern)
+            or (column == Column.ACTION and entry.role is not Role.COMMAND)
+            or (column != Column.PHRASE and entry.role is Role.LIST)
         )
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         return flags if fixed else flags | Qt.ItemFlag.ItemIsEditable
@@ -157,25 +160,20 @@ class EntryTable(QAbstractTableModel):
             return f"⚠ {text}", colours.warn, f"“{text}” sounds like “{sound_alike}”"
         if column == Column.PHRASE and assessment and (reason := assessment.reasons.get(entry.text)):
             return text, colours.bad, f"Not in use: {reason}"
+        if column == Column.ROLE:
+            plain = entry.role is Role.COMMAND
+            return text, colours.muted * plain, _COMMAND if plain else describe(entry)
         if column != Column.PHRASE and entry.role is Role.LIST:
-            return "a list" * (column == Column.ACTION), colours.muted, ""
+            return "", "", ""
         if column == Column.PRONUNCIATIONS:
             phones, mark = pronunciations_of(entry, self.document.language)
             if mark != "unusable":
                 phones = "; ".join(f"{in_ipa(each)} {each}" for each in split_list(phones))
             colour = {"guessed": colours.warn, "unusable": colours.bad, "yours": colours.accent}.get(mark, "")
-            return (
-                (f"{mark}: {phones}" if mark else phones, colour, "") if phones else ("word by word", colours.muted, "")
-            )
-        if column == Column.ACTION:
+            return f"{mark}: {phones}" if mark else phones, colour, ""
+        if column == Column.ACTION and entry.role is Role.COMMAND:
             of_product = self.document.plan.kind == PRODUCT
-            colour = (
-                colours.muted
-                if not text
-                else ""
-                if of_product or is_known(text) or entry.role is not Role.COMMAND
-                else colours.warn
-            )
+            colour = colours.muted if not text else "" if of_product or is_known(text) else colours.warn
             return text or "show the phrase", colour, describe(entry, of_product)
         if column == Column.SCREEN and entry.addressed:
             return f"addressed: {text or 'every screen'}", colours.accent, ADDRESSED

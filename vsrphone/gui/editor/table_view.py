@@ -1,103 +1,34 @@
 """The table's widget, and typing into its cells. A cell closes only when its text is taken, or on Esc."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import QModelIndex, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
-    QComboBox,
     QHeaderView,
     QLineEdit,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
+    QPlainTextEdit,
     QTableView,
     QWidget,
 )
 
 from vsrphone.design.design import LIST, PRODUCT
-from vsrphone.design.screens import screen_names
-from vsrphone.gui.editor.cells import NUMBERS_EXAMPLE, Column
-from vsrphone.gui.editor.phrase_line import PhraseLine
+from vsrphone.gui.editor.cell_delegate import WIDE_PIXELS, CellDelegate
+from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.table import EntryTable, Index
 from vsrphone.gui.theme import plain_label, theme
-from vsrphone.phone.actions import FRAMING, MENU, action_names
 
 _Hint = QAbstractItemDelegate.EndEditHint
-_WIDE_PIXELS = 400
+_Scroll = QAbstractItemView.ScrollHint
+_ROWS_FITTED = 150  # each side of those in sight; a list may have 200,000
 _COLUMN_LETTERS = {
     Column.PRONUNCIATIONS: 17,
+    Column.ROLE: 15,
     Column.ACTION: 16,
     Column.SCREEN: 14,
     Column.LEADS_TO: 11,
     Column.NUMBERS: 16,
 }
-
-
-class _CellDelegate(QStyledItemDelegate):
-    """Opens one cell at a time, as a line or as a drop-down that also takes free text."""
-
-    previewed = Signal(object, str)
-
-    def __init__(self, model: EntryTable, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._model = model
-        self.editor: QWidget | None = None
-        self.index = QPersistentModelIndex()
-        self._filled = False
-
-    def _suggestions(self, column: int) -> Sequence[str]:
-        entries, plan = self._model.document.entries, self._model.document.plan
-        if column == Column.ACTION:
-            own = sorted({entry.action for entry in entries} - {""})
-            return ["", *own, *FRAMING] if plan.kind == PRODUCT else action_names()
-        if column == Column.LEADS_TO:
-            return ["", *(() if plan.kind == PRODUCT else MENU), *plan.screens]
-        return ["", *screen_names(plan)] if column == Column.SCREEN else []
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        if suggestions := self._suggestions(index.column()):
-            self.editor = box = QComboBox(parent, editable=True)
-            box.addItems(suggestions)
-            if self._model.document.plan.kind == PRODUCT:  # a new name must not turn into a longer one that it begins
-                box.setCompleter(None)  # type: ignore[arg-type]
-            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
-        elif index.column() == Column.PHRASE:
-            document = self._model.document
-            self.editor = phrase = PhraseLine(lambda: document.scope, parent, self._model.shown[index.row()])
-            phrase.setFrame(False)
-            phrase.setStyleSheet("QLineEdit { padding: 0; border-radius: 0; }")
-            phrase.previewed.connect(self.previewed)
-        else:
-            self.editor = line = QLineEdit(parent, frame=False)
-            line.setPlaceholderText(NUMBERS_EXAMPLE if index.column() == Column.NUMBERS else "")
-        self.index, self._filled = QPersistentModelIndex(index), False
-        self._model.hold_row(index.row())
-        return self.editor
-
-    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
-        super().updateEditorGeometry(editor, option, index)
-        if index.column() == Column.NUMBERS:  # too narrow for two numbers, so it opens over the columns before it
-            box = editor.geometry()
-            box.setLeft(max(min(box.left(), box.right() - _WIDE_PIXELS), 0))
-            editor.setGeometry(box)
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        # Qt calls this again at each change in the model, which would overwrite what has been typed.
-        if not self._filled:
-            self._filled = True
-            _line_of(editor).setText(index.data(Qt.ItemDataRole.EditRole))
-            _line_of(editor).selectAll()
-
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        model.setData(index, _line_of(editor).text())
-
-
-def _line_of(editor: QWidget) -> QLineEdit:
-    line = editor.lineEdit() if isinstance(editor, QComboBox) else editor
-    assert isinstance(line, QLineEdit)
-    return line
 
 
 class EntryTableView(QTableView):
@@ -106,7 +37,7 @@ class EntryTableView(QTableView):
 
     def __init__(self, model: EntryTable) -> None:
         super().__init__(showGrid=False, wordWrap=False)
-        self._model, self._cell = model, _CellDelegate(model, self)
+        self._model, self._cell = model, CellDelegate(model, self)
         self.mistake = plain_label()
         self.mistake.setParent(self.viewport())
         self.mistake.setWordWrap(True)
@@ -131,17 +62,61 @@ class EntryTableView(QTableView):
         self._cell.previewed.connect(self.previewed)
         model.document.changed.connect(self._fit_columns)
         self._fit_columns()
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)  # a row may be taller than the table
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(lambda: self._fit_rows(max(self.rowAt(0), 0)))
+        for signal in (
+            model.modelReset,
+            model.dataChanged,
+            header.sectionResized,
+            self.verticalScrollBar().valueChanged,
+        ):
+            signal.connect(lambda: self._fitting.start())
+
+    def _fit_rows(self, middle: int) -> None:
+        """Give the patterns near this row room for all their lines. What is in sight stays where it is.
+
+        A pattern has no pronunciations of its own, so it takes that column too.
+        """
+        top, usual = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
+        place, changed = self.rowViewportPosition(top), False
+        width = self.columnWidth(Column.PHRASE) + self.columnWidth(Column.PRONUNCIATIONS)
+        for row in range(max(0, middle - _ROWS_FITTED), min(self._model.rowCount(), middle + _ROWS_FITTED)):
+            is_pattern = self._model.shown[row].is_pattern
+            if self.columnSpan(row, Column.PHRASE) != 1 + is_pattern:
+                self.setSpan(row, Column.PHRASE, 1, 1 + is_pattern)
+            height = max(usual, self._cell.pattern_height(row, self.font(), width)) if is_pattern else usual
+            if height != self.rowHeight(row):
+                self.setRowHeight(row, height)
+                changed = True
+        if changed:
+            self.updateGeometries()
+            bar = self.verticalScrollBar()
+            bar.setValue(bar.value() + self.rowViewportPosition(top) - place)
+
+    def scrollTo(self, index: Index, hint: _Scroll = _Scroll.EnsureVisible) -> None:
+        self._fit_rows(index.row())
+        super().scrollTo(index, hint)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._model.shown and self._model.wanted:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(theme().palette.muted))
+                text = f"No entry here holds “{self._model.wanted}”. Clear the search to see them all."
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, text)
 
     def _fit_columns(self) -> None:
         """A plain list's phrases are short, and their phones are long. A design's patterns need the room."""
-        kind, header, modes = self._model.document.plan.kind, self.horizontalHeader(), QHeaderView.ResizeMode
+        document = self._model.document
+        kind, header, modes = document.plan.kind, self.horizontalHeader(), QHeaderView.ResizeMode
         if kind != self._kind:
             self._kind = kind
             header.setSectionResizeMode(Column.PRONUNCIATIONS, modes.Stretch if kind == LIST else modes.Interactive)
             letters = _COLUMN_LETTERS[Column.PRONUNCIATIONS]
             header.resizeSection(Column.PRONUNCIATIONS, letters * self.fontMetrics().horizontalAdvance("x"))
-            self.setColumnHidden(Column.NUMBERS, kind == PRODUCT)
             self.setColumnHidden(Column.LEADS_TO, kind == LIST)
+        self.setColumnHidden(Column.NUMBERS, kind == PRODUCT and not any(e.is_contact for e in document.entries))
 
     def finish_typing(self) -> bool:
         """Take the text of the open cell, if there is one. False if it has a mistake, and so stays open."""
@@ -190,8 +165,8 @@ class EntryTableView(QTableView):
     def _show_mistake(self, editor: QWidget) -> None:
         colours = theme().palette
         frame = f"border: 2px solid {colours.bad}; background: {colours.surface}; color: {colours.text};"
-        if isinstance(editor, QLineEdit):
-            editor.setStyleSheet(f"QLineEdit {{ {frame} padding: 0; border-radius: 0; }}")
+        if isinstance(editor, QLineEdit | QPlainTextEdit):
+            editor.setStyleSheet(f"QLineEdit, QPlainTextEdit {{ {frame} padding: 0; border-radius: 0; }}")
         self.mistake.setStyleSheet(f"{frame} padding: 4px;")
         self.mistake.setText(f"{self._model.mistake}.\nCorrect it, or press Esc to keep what was there.")
         self.mistake.show()
@@ -201,7 +176,7 @@ class EntryTableView(QTableView):
         """Under the cell, or above it where there is no room."""
         if self._cell.editor and not self.mistake.isHidden():
             cell, room = self.visualRect(self._cell.index), self.viewport().rect()
-            width = min(_WIDE_PIXELS, room.width())
+            width = min(WIDE_PIXELS, room.width())
             height = self.mistake.heightForWidth(width)
             below = cell.bottom() + height < room.height() or cell.top() < height
             top = cell.bottom() + 1 if below else cell.top() - height

@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.files import Files
 
 
 class VersionsMenu(QMenu):
-    def __init__(self, document: Document, parent: QWidget) -> None:
+    def __init__(self, files: Files, parent: QWidget) -> None:
         super().__init__("&Versions of this list", parent)
-        self._document = document
+        self._files, self._document = files, files.document
         self.aboutToShow.connect(self._fill)
-        document.opened.connect(self._enable)
+        self._document.opened.connect(self._enable)
         self._enable()
 
     def _enable(self) -> None:
@@ -24,4 +24,4 @@ class VersionsMenu(QMenu):
             action = self.addAction(caption)
             action.setCheckable(True)
             action.setChecked(path == document.store.path if path else not document.is_edited_copy)
-            action.triggered.connect(lambda _checked=False, path=path: document.open(document.original, path))
+            action.triggered.connect(lambda _checked=False, path=path: self._files.open(document.original, path))

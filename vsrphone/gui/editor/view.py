@@ -22,8 +22,10 @@ from vsrphone.errors import Skipped
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.columns_dialog import ColumnsDialog
+from vsrphone.gui.editor.contact_dialog import ContactDialog
 from vsrphone.gui.editor.design_bar import DesignBar
 from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.importing import paste
 from vsrphone.gui.editor.phrase_line import NOTHING, PhraseLine, preview_of, problem_line, sample_line
 from vsrphone.gui.editor.pronunciation import PronunciationDialog
 from vsrphone.gui.editor.ranking import Ranking
@@ -37,7 +39,8 @@ _SYNTAX = """\
 (on | off)\tone of these
 <room> = hall | (lounge | den) {living}\tmakes a list
 <room>, <0..100>, <4 digits>, <time>\tare slots
-<room? Which room?>\tis asked for if it is left out"""
+<room? Which room?>\tis asked for if it is left out
+Ann Lee: 555-0100\tis a contact"""
 
 
 class Editor(QWidget):
@@ -73,6 +76,7 @@ class Editor(QWidget):
         self.paste = self._action("&Paste phrases", QKeySequence(keys.Paste), self._paste)
         self.delete = self._action("&Delete", QKeySequence(keys.Delete), lambda: document.remove(self._selected()))
         self.pronounce = self._action("Pro&nounce…", QKeySequence("Alt+Return"), self._pronounce)
+        self.add_contact = self._action("Add a c&ontact…", QKeySequence(), self._ask_for_contact)
         self.addressed = self._action(ADDRESSED.replace("Only", "On&ly"), QKeySequence(), self._toggle_addressed)
         self.addressed.setCheckable(True)
         self.redo.setShortcuts(list({*QKeySequence.keyBindings(keys.Redo), QKeySequence("Ctrl+Y")}))
@@ -90,6 +94,7 @@ class Editor(QWidget):
             typed_in.previewed.connect(self._show_preview)
         self.table.selectionModel().currentRowChanged.connect(self._preview_current)
         self.table.cell_closed.connect(self._preview_current)
+        document.opened.connect(self.search.clear)
         document.changed.connect(self._preview_current)
         self.report.activated.connect(self._find_reported)
         self.model.modelAboutToBeReset.connect(self._note_place)
@@ -116,7 +121,7 @@ class Editor(QWidget):
         design.addWidget(self.design_bar, 3)
         design.addWidget(self.search, 1)
         top.addWidget(self.new_phrase, 1)
-        for action in (self.pronounce, self.delete, self.undo, self.redo):
+        for action in (self.add_contact, self.pronounce, self.delete, self.undo, self.redo):
             button = QToolButton()
             button.setDefaultAction(action)
             top.addWidget(button)
@@ -145,8 +150,22 @@ class Editor(QWidget):
     def _add(self) -> None:
         if self._document.add_phrase(self.new_phrase.text(), self.design_bar.screen_name):
             self.new_phrase.clear()
-            self.search.clear()
-            self.table.setCurrentIndex(self.model.index(self.model.rowCount() - 1, Column.PHRASE))
+            self._show_added()
+
+    def _ask_for_contact(self) -> None:
+        dialog = ContactDialog(self._document, self)
+        dialog.accepted.connect(self._show_added)
+        dialog.open()
+
+    def _show_added(self) -> None:
+        self.search.clear()
+        if self._row_of_last_edit() < 0:  # a contact has its own screen
+            self.design_bar.choose("")
+        self.table.setCurrentIndex(self.model.index(self._row_of_last_edit(), Column.PHRASE))
+
+    def _row_of_last_edit(self) -> int:
+        shown, text = self.model.shown, self._document.last_edited.casefold()
+        return next((row for row in reversed(range(len(shown))) if shown[row].text.casefold() == text), -1)
 
     def _preview_current(self) -> None:
         if (
@@ -176,7 +195,7 @@ class Editor(QWidget):
         QGuiApplication.clipboard().setText("\n".join(entry.text for entry in self._selected()))
 
     def _paste(self) -> None:
-        self._document.paste(QGuiApplication.clipboard().text())
+        paste(self._document, QGuiApplication.clipboard().text())
 
     def _pronounce(self) -> None:
         PronunciationDialog(self._current(), self._document, self._controller, self).open()
