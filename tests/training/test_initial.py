@@ -1,7 +1,5 @@
 """Where training begins: at a random network, or at a trained model's."""
 
-import itertools
-
 import numpy as np
 import pytest
 
@@ -19,8 +17,8 @@ def test_only_a_network_that_goes_on_from_a_model_begins_with_sixteen_levels(rec
     model, random = load_model("standard"), np.random.default_rng(0)
     trained = scorer_of(model)
     keys = np.arange(len(trained.unit_of_key), dtype=np.int32)[:: len(trained.unit_of_key) // 2000]
-    examples = itertools.repeat(Example(random.integers(-60, 60, (len(keys), FEATURES), np.int8), keys, ""))
-    learner = initial_learner(RECIPES[recipe], examples, 1, len(model.phones), random, trained, trained)
+    sample = [Example(random.integers(-60, 60, (len(keys), FEATURES), np.int8), keys, "")]
+    learner = initial_learner(RECIPES[recipe], sample, len(model.phones), random, trained, trained)
     mixing = [layer.weights for layer in learner.scorer.layers if layer.kind == FOUR_BIT]
     for weights in mixing:  # as a step of training leaves them
         weights += random.normal(0, 1e-4, weights.shape).astype(np.float32)

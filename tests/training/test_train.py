@@ -1,5 +1,8 @@
 """`vsrphone train` on a made-up language of five hummed sounds, from a flat start."""
 
+import json
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -72,6 +75,26 @@ def test_a_second_run_resumes_and_gives_the_same_bytes(language, monkeypatch):
     first = train(language, "first.vsrm").read_bytes()
     monkeypatch.delattr(Learner, "step")
     assert train(language, "second.vsrm").read_bytes() == first
+
+
+def test_a_longer_run_goes_on_from_the_steady_part_and_shows_the_held_out_loss(language, capsys):
+    train(language, "shorter.vsrm")
+    capsys.readouterr()
+    train(language, "longer.vsrm", "classic", "--frames", 400_000)
+    shown = capsys.readouterr().err
+    assert re.search(r"training: .*?(\d+)/50", shown)[1] == "18"  # of the shorter run's 25 steps
+    assert re.search(r"50/50 .*held out -?\d\.\d+ \d\.\d+", shown)
+    assert "too few speakers" not in shown
+
+
+def test_a_trainer_with_one_speaker_says_that_it_holds_nobody_out(language, capsys):
+    clips = [json.loads(line) | {"speaker": "ann"} for line in (language / "clips.jsonl").read_text().splitlines()]
+    (language / "ann.jsonl").write_text("\n".join(map(json.dumps, clips)))
+    options = ["--dictionary", language / "words.dict", "--frames", 1, "-o", language / "ann.vsrm"]
+    assert main(map(str, ["train", language / "ann.jsonl", *options])) == 0
+    shown = capsys.readouterr().err
+    assert shown.count("too few speakers to hold one out") == 1
+    assert "held out nobody" in shown
 
 
 @pytest.mark.parametrize(

@@ -12,12 +12,14 @@ import numpy as np
 
 from vsrphone.acoustic.model import SILENCE
 from vsrphone.jit.kernels import array_kernel
+from vsrphone.training.checkpoints import storable
 from vsrphone.training.mixtures import Mixtures
 
 _BEAM_NATS = 150.0
 _PAUSE_NATS = 3.0  # without it, the closure of a stop passes for a pause
 
 
+@storable
 class Graph(NamedTuple):
     """States in topological order, from the leading silence to the trailing one."""
 
@@ -27,6 +29,7 @@ class Graph(NamedTuple):
     targets: np.ndarray
 
 
+@storable
 class Alignment(NamedTuple):
     """For each frame of a corpus."""
 

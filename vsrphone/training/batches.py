@@ -23,6 +23,14 @@ def ages_for(frames: int) -> np.ndarray:
     return np.arange(frames + frames % 2)
 
 
+def take_examples(examples: Iterator[Example], frames: int) -> list[Example]:
+    taken = []
+    while frames > 0:
+        taken.append(next(examples))
+        frames -= len(taken[-1].keys)
+    return taken
+
+
 def take_batch(examples: Iterator[Example], frames: int, delay: int) -> Batch:
     features, clean, ages, spans, keys, rows = [], [], [], [], [], 0
     edge = np.zeros(EDGE_FRAMES, np.int32)

@@ -7,6 +7,7 @@ import numpy as np
 from vsrphone.acoustic.emission import ATOM_SHIFT, DIMENSIONS, MAX_SCALE, SCALE_SHIFT, SCORES_PER_NAT, Sdchmm
 from vsrphone.acoustic.model import SILENCE
 from vsrphone.acoustic.quantiser import k_means
+from vsrphone.training.checkpoints import storable
 from vsrphone.training.discriminative import Learner, Scorer
 from vsrphone.training.mixtures import Mixtures, class_sums
 
@@ -14,6 +15,7 @@ _STREAMS = 8
 VECTOR_STEP = 1 / 24  # a byte then spans five standard deviations each way
 
 
+@storable
 @dataclass(frozen=True)
 class Coding:
     codebook: np.ndarray

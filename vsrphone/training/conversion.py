@@ -1,4 +1,7 @@
-"""From a learner to a model in bytes, and from a model back to floating point, to align with, teach or train on."""
+"""From a learner to a model in bytes, and from a model back to floating point, to align with, teach or train on.
+
+A model fits the front end's arithmetic, so a change to that arithmetic needs a new version of the model file.
+"""
 
 import numpy as np
 

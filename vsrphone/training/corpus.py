@@ -27,7 +27,8 @@ _HELD_OUT_ONE_IN = 12
 def is_held_out(clip: Clip) -> bool:
     """Whether a clip is kept from training, to set thresholds and compare models: one speaker in twelve.
 
-    Where the speaker is unknown, or alone in a set of words, one text in twelve; for noise, one clip in twelve.
+    Where the speaker is unknown, or the audio file's name begins with "words" (one speaker's many words), one text in
+    twelve; for noise, one clip in twelve.
     """
     if clip.speaker.startswith("synthetic"):
         return False

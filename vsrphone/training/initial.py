@@ -1,7 +1,6 @@
 """A model's starting point: its units, and an LDA with maximum-likelihood Gaussians or a random network."""
 
 import dataclasses
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from vsrphone.training.mixtures import (
     fit_mixtures,
     windows,
 )
-from vsrphone.training.objective import count_bigram
 from vsrphone.training.recipes import Recipe
 from vsrphone.training.tying import tie, untied_segments
 
@@ -67,18 +65,13 @@ def _by_lda(inputs: np.ndarray, units: np.ndarray) -> tuple[layers.Layer, np.nda
 
 def initial_learner(
     recipe: Recipe,
-    examples: Iterator[Example],
-    frames: int,
+    sample: list[Example],
     phones: int,
     random: np.random.Generator,
     start: Scorer | None = None,
     teacher: Scorer | None = None,
 ) -> Learner:
-    """Estimated from so many frames of examples. It is `start` if that has the recipe's network."""
-    sample, count = [], 0
-    while count < frames:
-        sample.append(next(examples))
-        count += len(sample[-1].keys)
+    """Estimated from a sample of examples. It is `start` if that has the recipe's network."""
     inputs = np.concatenate([windows(example.features) for example in sample])
     keys = np.concatenate([example.keys for example in sample])
     stack = _network(recipe, random) if recipe.width else []
@@ -106,4 +99,4 @@ def initial_learner(
         scorer = Scorer([lda], slice(0, LDA_INPUTS), as_is, LDA_DELAY_FRAMES, mixtures, unit_of_key)
     # Left unrounded, a trained model's largest weights outgrow four bits, and it would lose them again at the end.
     inherited = bool(start)
-    return Learner(scorer, count_bigram(labels, units), not stack, rounding=inherited, inherited=inherited)
+    return Learner(scorer, not stack, rounding=inherited, inherited=inherited)

@@ -10,10 +10,12 @@ import numpy as np
 
 from vsrphone.frontend.network import DENSE, DEPTHWISE, FOUR_BIT, NEWEST_TAP, NO_RESIDUAL, SECOND_TAP
 from vsrphone.jit.kernels import array_kernel
+from vsrphone.training.checkpoints import storable
 
 INPUT_STEP = 1 / 48  # brings feature bytes to about unit variance
 
 
+@storable
 @dataclass
 class Layer:
     weights: np.ndarray  # dense: (taps * inputs, outputs); depthwise: (taps, channels)

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import hashlib
-import pickle
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,7 @@ from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import Clip, load_clips
 from vsrphone.errors import VsrError
 from vsrphone.language.pronouncer import Pronouncer
-from vsrphone.storage import write_atomically
+from vsrphone.training import checkpoints
 from vsrphone.training.alignment import Alignment
 from vsrphone.training.bootstrap import Transcribed, align, first_alignment, transcribe
 from vsrphone.training.conversion import scorer_of
@@ -32,6 +32,9 @@ from vsrphone.training.rooms import from_direct_sound
 Stage = TypeVar("Stage")
 
 _SHARPENING = 3  # for alignment, which has no use for the caution of LF-MMI's scores
+_NOBODY_HELD_OUT = (
+    "too few speakers to hold one out: the confidence is fitted on the training clips, and will be too high for others"
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def digest_of(model: Model | None) -> str:
 
 
 class Material:
-    """Checkpoints go into `folder`. They are pickles, so the folder must be one that only training writes."""
+    """Checkpoints go into `folder`."""
 
     def __init__(self, sources: Sources, folder: Path, seed: int, jobs: int = 1) -> None:
         self.sources, self._folder, self._seed, self._jobs = sources, folder, seed, jobs
@@ -72,19 +75,21 @@ class Material:
         held_out = held_out_of_few(corpus.clips) if sources.few_voices else [*map(is_held_out, corpus.clips)]
         self.clips = [index for index, held in enumerate(held_out) if not held]
         self.held_out = [index for index, held in enumerate(held_out) if held]
-        if not (set(self.clips) & set(self.data.graphs) and set(self.held_out) & set(self.data.graphs)):
-            self.clips = self.held_out = list(range(len(held_out)))  # too few speakers to spare one
+        self.holds_out = all(self.data.graphs.keys() & part for part in (self.clips, self.held_out))
+        if not self.holds_out:
+            print(f"vsrphone: {_NOBODY_HELD_OUT}", file=sys.stderr)
+            self.clips = self.held_out = list(range(len(held_out)))
         self._rooms = [from_direct_sound(at_sample_rate(sound, rate)) for _, sound, rate in load_clips(sources.rooms)]
 
     def checkpoint(self, name: str, *inputs: object) -> Path:
         """Where to keep what was made of these recordings and `inputs`."""
         digest = hashlib.sha1(repr((self._inputs, inputs)).encode(), usedforsecurity=False).hexdigest()
-        return self._folder / f"{name}-{digest[:12]}.checkpoint"
+        return self._folder / f"{name}-{digest[:12]}{checkpoints.SUFFIX}"
 
     def stage(self, path: Path, make: Callable[[np.random.Generator], Stage]) -> Stage:
         if not path.exists():
-            write_atomically(path, pickle.dumps(make(np.random.default_rng(self._seed))))
-        return pickle.loads(path.read_bytes())
+            checkpoints.save(path, make(np.random.default_rng(self._seed)))
+        return checkpoints.load(path)
 
     def surroundings(self, clips: list[int], random: np.random.Generator) -> Surroundings:
         return Surroundings(self.data.corpus, clips, self._rooms, random)
@@ -100,10 +105,15 @@ class Material:
     ) -> Callable[[Mix], Examples]:
         return self.examples_in(self.surroundings(clips, random), alignment, clips)
 
-    def aligned_by(self, scorer: Scorer) -> Alignment:
+    def aligned_by(self, scorer: Scorer, clips: list[int] | None = None) -> Alignment:
+        """Of these clips, or of all."""
         first, slopes, offsets = scorer.mixtures
         sharpened = Mixtures(first, _SHARPENING * slopes, _SHARPENING * offsets)
-        return align(self.data, self.data.graphs, scorer.project, sharpened, scorer.unit_of_key, self._jobs)
+        spoken = self.data.graphs.keys() if clips is None else self.data.graphs.keys() & clips
+        return align(self.data, spoken, scorer.project, sharpened, scorer.unit_of_key, self._jobs)
+
+    def held_out_alignment(self, model: Model) -> Alignment:
+        return self.aligned_by(scorer_of(model), self.held_out)
 
     def first_alignment(self) -> Alignment:
         def make(random: np.random.Generator) -> Alignment:

@@ -7,6 +7,7 @@ import numpy as np
 from vsrphone.acoustic.emission import DIMENSIONS
 from vsrphone.acoustic.quantiser import k_means
 from vsrphone.frontend.cepstra import CEPSTRA
+from vsrphone.training.checkpoints import storable
 
 LDA_TAPS = 8
 LDA_DELAY_FRAMES = 3
@@ -14,6 +15,7 @@ LDA_INPUTS = CEPSTRA + 1
 _FRAMES_PER_GAUSSIAN = 600  # enough to place a mean
 
 
+@storable
 class Mixtures(NamedTuple):
     """With one variance, a Gaussian's log likelihood is `vector @ slope + offset`, but for a term that all share."""
 

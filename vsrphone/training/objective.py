@@ -11,6 +11,7 @@ import numpy as np
 
 from vsrphone.jit.integers import uint32
 from vsrphone.jit.kernels import array_kernel, kernel
+from vsrphone.training.checkpoints import storable
 from vsrphone.training.mixtures import Mixtures
 
 _TOLERANCE_FRAMES = 3
@@ -21,6 +22,7 @@ NO_LESSON = np.zeros((0, 0, 0), np.float32)
 _LEAK = 1e-7  # into every unit, so that no frame is a dead end
 
 
+@storable
 class Arcs(NamedTuple):
     """Each unit's weighted neighbours, padded to a multiple of four."""
 
@@ -29,6 +31,7 @@ class Arcs(NamedTuple):
     weights: np.ndarray
 
 
+@storable
 class Bigram(NamedTuple):
     """Which unit follows which. Staying in a unit costs nothing."""
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
+from vsrphone.training.checkpoints import storable
+
 Map = Callable[..., Iterable]  # the built-in one, or a pool's
 
 _MUON_DECAY = 0.05
@@ -20,13 +22,14 @@ def _orthogonalise(matrix: np.ndarray) -> np.ndarray:
     return matrix
 
 
+@storable
 class Optimiser:
     def __init__(
         self, parameters: list[np.ndarray], hidden: Collection[int] = (), decayed: Collection[int] = ()
     ) -> None:
         """`parameters` are changed in place. `hidden` lists the places of those that Muon trains, and
         `decayed` of the others that shrink a little in each step."""
-        self.parameters, self._hidden, self._decayed, self._steps = parameters, hidden, decayed, 0
+        self.parameters, self._hidden, self._decayed, self._steps = parameters, [*hidden], [*decayed], 0
         self._means = [np.zeros_like(parameter) for parameter in parameters]
         self._squares = [np.zeros_like(parameter) for parameter in parameters]
 

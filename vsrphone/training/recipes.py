@@ -1,5 +1,6 @@
 """What distinguishes one model from another."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,6 +23,20 @@ class Mix(NamedTuple):
 class Block(NamedTuple):
     dilation: int = 1
     looks_ahead: bool = False  # by one tap
+
+
+class Schedule(NamedTuple):
+    """When things happen in a run. The rate is steady at first, and then decays to nothing."""
+
+    decay_share: float  # of the steps
+    round_at: float  # of the decay: from there, the network runs with its weights of four bits
+    code_at: float  # of the decay: the means are coded and frozen, and the rest adapts to them
+    realign_at: tuple[tuple[float, float], ...]  # at this share of the frames or this many, whichever comes first
+    onward_rate: float = 0.5  # for a trained model: at the recipe's full rate, it would keep little of what it knows
+
+
+TRAINING = Schedule(decay_share=0.3, round_at=0, code_at=0.75, realign_at=((0.1, 12e6), (0.4, 60e6)))
+ADAPTING = Schedule(decay_share=1, round_at=0.6, code_at=0.88, realign_at=((0.15, math.inf), (0.4, math.inf)))
 
 
 @dataclass(frozen=True)
@@ -63,7 +78,7 @@ _CLASSIC = Recipe(
     silence_penalty=2,
 )
 _LARGE = Recipe(
-    frames=400_000_000,
+    frames=440_000_000,
     rate=0.003,
     step_frames=16_000,
     mix=Mix((0.28, 0.21, 0.41, 0.1), trimmed=0.18, sudden=0.7, risen=0.25, late=0.3),
@@ -80,7 +95,6 @@ RECIPES = {
         _LARGE, width=128, blocks=(_AHEAD, _PAST, _AHEAD, _AHEAD, _FAR_PAST, _AHEAD, _FAR_PAST, _AHEAD, _PAST)
     ),
     "large": _LARGE,
-    "dictation": _LARGE,  # another name for it
     # The paper's earlier model, which it compares the tied triphones with.
     "context-independent": replace(_CLASSIC, frames=5_000_000, units=0, gaussians=4000),
 }

@@ -66,6 +66,7 @@ def pico_voice(name: str) -> Voice:
 
 
 def piper_voice(name: str) -> Voice:
+    """Its own noise cannot be seeded, so no two runs give the same samples."""
     import onnxruntime
     from huggingface_hub import hf_hub_download
     from piper import PiperConfig, PiperVoice, SynthesisConfig

@@ -13,6 +13,7 @@ from vsrphone.frontend.cepstra import FEATURES, VAD_FIRST
 from vsrphone.frontend.gate import HANG_BEFORE_FRAMES, LOGIT_STEPS, SETTLING_FRAMES, VAD_LOOKAHEAD_FRAMES
 from vsrphone.frontend.network import Network
 from vsrphone.training import layers, quantisation
+from vsrphone.training.batches import take_examples
 from vsrphone.training.examples import STEADY_DB, Example
 from vsrphone.training.layers import INPUT_STEP
 from vsrphone.training.optimiser import Optimiser
@@ -47,12 +48,10 @@ def frame_weights(example: Example) -> np.ndarray:
 
 def _frames_of(examples: Iterator[Example], frames: int) -> list[np.ndarray]:
     """The features, whether there is speech, and the weights. Each example gets a margin that weighs nothing."""
-    parts, count, margin = [], 0, VAD_LOOKAHEAD_FRAMES
-    while count < frames:
-        example = next(examples)
+    parts, margin = [], VAD_LOOKAHEAD_FRAMES
+    for example in take_examples(examples, frames):
         features = np.pad(example.features[:, VAD_FIRST:], ((margin, margin), (0, 0)), "edge")
         parts.append((features, np.pad(example.keys > 0, margin), np.pad(frame_weights(example), margin)))
-        count += len(example.keys)
     return [*map(np.concatenate, zip(*parts, strict=True))]
 
 
