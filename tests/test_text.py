@@ -44,3 +44,11 @@ def test_a_missing_or_oversized_file_is_named(tmp_path):
     (tmp_path / "big").write_bytes(b"a" * (2**20 + 1))
     with pytest.raises(VocabularyError, match="big: larger than the limit of 1 MB"):
         read_text(tmp_path / "big", 2**20)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text", ["O’Neill", "20 °C", "Müller", "zurück", "¿qué?", "¡Sí, señor!", "ÉLODIE", "ça va", "lunedì", "één keer"]
+)
+def test_a_short_file_in_each_language(text, encoding):
+    assert decode_text(f"{text}\r\n".encode(encoding), "f") == f"{text}\n"

@@ -1,22 +1,17 @@
 """Text as people save it: the one place where a file's bytes become a string."""
 
-import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
+
+import chardet
 
 from vsrphone.errors import VocabularyError
 
 MAX_TEXT_BYTES = 64 << 20
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _OTHER_KINDS = {
     b"PK\x03\x04": "a ZIP archive or an Office document",
     b"\xd0\xcf\x11\xe0": "an Office document",
@@ -28,9 +23,7 @@ _OTHER_KINDS = {
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 # What other code pages look like when read as Windows-1252: Cyrillic, Greek or Asian text gives runs of accented
 # letters; Mac Roman, DOS and Central European text puts signs and capitals inside words.
-_NOT_WESTERN = re.compile(
-    "[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][À-ÖØ-ÞŽŠŒŸ‚ƒ†‡ˆ‰˜]|[A-Za-z][¡-¬¯-³µ¶¸-¿„‹›][a-z]"
-)
+_NOT_WESTERN = re.compile("[\xa1-\xff]{4}|[a-z][À-ÖØ-ÞŽŠŒŸ‚ƒ†‡ˆ‰˜]|[A-Za-z][¡-¬¯-³µ¶¸-¿„‹›][a-z]")
 
 
 def read_bytes(path: Path | str, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
@@ -48,19 +41,24 @@ def read_text(path: Path | str, limit_bytes: int = MAX_TEXT_BYTES) -> str:
     return decode_text(read_bytes(path, limit_bytes), str(path))
 
 
+def encoding_of(data: bytes) -> str:
+    """A codec's name. charset-normalizer would take short Windows-1252 text, such as "café", for UTF-16."""
+    data = data.removesuffix(b"\x1a")
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False)
+    return found["encoding"] or "utf-8"
+
+
 def decode_text(data: bytes, source: str) -> str:
     """UTF-8, UTF-16, UTF-32 or Windows-1252 as composed Unicode, with "\\n" ending lines. `source` names the file."""
     for signature, kind in _OTHER_KINDS.items():
         if data.startswith(signature):
             raise VocabularyError(f"{source}: this is {kind}; save it as plain text or CSV")
-    encoding = wide_or_marked_encoding(data)
+    encoding = encoding_of(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = "".join(_western_lines(data, source)) if encoding == "cp1252" else data.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding:
-            problem = f"not valid {encoding.upper()} at byte {error.start}; the file is damaged or cut off"
-            raise VocabularyError(f"{source}: {problem}") from None
-        text = _decode_western(data, source)
+        problem = f"not valid {encoding.upper()} at byte {error.start}; the file is damaged, cut off or not text"
+        raise VocabularyError(f"{source}: {problem}") from None
     # Joined files carry a mark at each seam, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n")
@@ -70,29 +68,11 @@ def decode_text(data: bytes, source: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def wide_or_marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 give away."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > max(min(len(data), 4096) // 8, 8 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _decode_western(data: bytes, source: str) -> str:
-    if b"\x00" in data:
-        raise VocabularyError(f"{source}: not a text file")
-    lines = []
-    # Line by line, because a UTF-8 file to which an old editor added a line holds both encodings.
+def _western_lines(data: bytes, source: str) -> Iterator[str]:
+    """Line by line, because a UTF-8 file to which an old editor added a line holds both encodings."""
     for number, raw in enumerate(data.splitlines(keepends=True), 1):
-        try:
-            lines.append(raw.decode())
-        except UnicodeDecodeError:
-            line = raw.decode("cp1252", "replace")
-            if "\ufffd" in line or _NOT_WESTERN.search(line):
-                problem = f"line {number} is neither UTF-8 nor Windows-1252; save the file as UTF-8"
-                raise VocabularyError(f"{source}: {problem}") from None
-            lines.append(line)
-    return "".join(lines)
+        encoding = "ascii" if raw.isascii() else encoding_of(raw)
+        line = raw.decode(encoding, "replace")
+        if "\ufffd" in line or (encoding == "cp1252" and _NOT_WESTERN.search(line)):
+            raise VocabularyError(f"{source}: line {number} is neither UTF-8 nor Windows-1252; save the file as UTF-8")
+        yield line

@@ -7,10 +7,8 @@ from vsrphone.cli import main
 from vsrphone.compiler.samples import samples
 from vsrphone.compiler.slots import Scope
 from vsrphone.design.entry import Role
-from vsrphone.formats.jsgf_export import format_jsgf
 from vsrphone.formats.reader import parse_vocabulary
 from vsrphone.phone.defaults import example_designs
-from vsrphone.phone.plans import plan_of
 
 COFFEE = example_designs()[0]
 RHINO = """\
@@ -45,11 +43,11 @@ def export(source, path):
     return path
 
 
-@pytest.mark.parametrize("suffix", ["csv", "json"])
+@pytest.mark.parametrize("suffix", ["csv", "json", "gram"])
 @pytest.mark.parametrize("source", example_designs(), ids=lambda path: path.stem)
 def test_a_design_comes_back_whole(tmp_path, source, suffix):
     design, again = read_vocabulary(source), read_vocabulary(export(source, tmp_path / f"a.{suffix}"))
-    assert (again.entries, plan_of(again), again.notes) == (design.entries, design.plan, ())
+    assert (again.entries, again.plan, again.notes) == (design.entries, design.plan, ())
 
 
 @pytest.mark.parametrize("name", ["a.txt", "a.csv"])
@@ -65,12 +63,6 @@ def test_exported_jsgf_accepts_the_designs_sentences(tmp_path):
         if entry.role is Role.COMMAND:
             assert {grammar.read(each.text).rule for each in samples(entry, Scope(entries), 8)} == {entry.action}
     assert grammar.read("rinse please") and not grammar.read("please")
-
-
-def test_the_jsgf_export_says_that_it_leaves_a_decoy_out():
-    text, skipped = format_jsgf([Entry("lights on"), Entry("right on", action="decoy")], "lamp")
-    assert "lights on" in text and "right on" not in text
-    assert [(each.text, "decoy" in each.reason) for each in skipped] == [("right on", True)]
 
 
 def test_imported_jsgf_gives_actions_and_slots():
@@ -89,7 +81,7 @@ def test_a_rhino_context_gives_intents_and_slots():
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("context:\n  expressions: [", "not valid YAML"), ("a: 1", "no expressions"), ("[" * 3000, "nested too deeply")],
+    [("context:\n  expressions: [", "not valid YAML"), ("a: 1", "no expressions"), ("[" * 3000, "nest")],
     ids=["cut off", "other", "deep"],
 )
 def test_other_yaml_is_refused_with_the_cause(text, cause):

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vsrphone.design.design import Plan
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.formats import workbook
-from vsrphone.formats.csv_export import write_csv
+from vsrphone.formats.export import export_vocabulary
 from vsrphone.formats.reader import parse_vocabulary, read_vocabulary
 
 BOTH = ["volume up", "play music"]
@@ -165,7 +166,7 @@ def test_a_workbook_is_read_as_its_cells_are_shown(tmp_path):
     sheet["C4"].number_format = "00000 000000"
     book.save(tmp_path / "book")
     vocabulary = read_vocabulary(tmp_path / "book")
-    expected = [("Ann", ("12025550100123",)), ("Bob", ("02025550101",)), ("Cy", ("555-0102", "555-0103"))]
+    expected = [("Ann", ("12025550100123",)), ("Bob", ("02025 550101",)), ("Cy", ("555-0102", "555-0103"))]
     assert [(entry.text, entry.numbers) for entry in vocabulary.entries] == expected
     assert [skipped.line for skipped in vocabulary.skipped] == [6]
     assert "“People”, and not “Sheet”" in warnings(vocabulary)[0].text
@@ -191,9 +192,9 @@ def test_a_damaged_or_huge_workbook_or_another_document_is_named(tmp_path, monke
 def test_figures_are_exported_as_text_and_read_back(tmp_path):
     figures = ["007", "1/2", "7:05", "1e5", "TRUE", "'42"]
     entries = (*map(Entry, figures), Entry("Bob", (), "contact", "contacts", ("02025550101",)))
-    write_csv(tmp_path / "out.csv", entries)
+    assert not export_vocabulary(tmp_path / "out.csv", entries, Plan())
     lines = (tmp_path / "out.csv").read_text("utf-8-sig").splitlines()
-    assert lines[1:] == [*(f"'{text},,,," for text in figures), "Bob,,contact,contacts,'02025550101"]
+    assert lines[1:] == [*(f"'{text},,,,,,,command," for text in figures), "Bob,,,contacts,'02025550101,,,contact,"]
     assert read_vocabulary(tmp_path / "out.csv").entries == entries
 
 

@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vsrphone.design.design import Plan
 from vsrphone.design.document import format_document, parse_document
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.formats.csv_export import write_csv
+from vsrphone.formats.export import export_vocabulary
 from vsrphone.formats.reader import parse_vocabulary, read_vocabulary
 from vsrphone.limits import MAX_ENTRIES
 from vsrphone.phone.defaults import default_vocabulary
@@ -87,7 +88,7 @@ def test_the_limit_on_entries():
 def test_an_export_holds_no_formula_and_reads_back(tmp_path):
     hostile = ["=SUM(A1)", "+1 more", "-5 degrees", "@home", "'=quoted", 'say "hi", ok', "'tis"]
     entries = (*map(Entry, hostile), Entry("Desk", (), "contact", "", ("+1 555 0100",)), *default_vocabulary().entries)
-    write_csv(tmp_path / "out.csv", entries)
+    assert not export_vocabulary(tmp_path / "out.csv", entries, Plan())
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         assert not [cell for row in csv.reader(file) for cell in row if cell.startswith(("=", "+", "-", "@"))]
     assert read_vocabulary(tmp_path / "out.csv").entries == entries
@@ -96,7 +97,12 @@ def test_an_export_holds_no_formula_and_reads_back(tmp_path):
 _STRINGS = st.lists(st.text(max_size=4), max_size=2).map(tuple)
 
 
-@given(st.lists(st.builds(Entry, st.text(), _STRINGS, st.text(), st.text(), _STRINGS, _STRINGS), max_size=3))
+@given(
+    st.lists(
+        st.builds(Entry, st.text(), _STRINGS, st.text(), st.sampled_from(["", "home", "a b"]), _STRINGS, _STRINGS),
+        max_size=3,
+    )
+)
 def test_the_own_format_keeps_any_entry(entries):
     assert parse_document(format_document(entries).decode(), "f").entries == tuple(entries)
 

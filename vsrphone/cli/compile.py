@@ -20,7 +20,7 @@ _SAMPLES = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a word list, a table, contacts, a design, JSGF or Rhino's YAML")
+    parser.add_argument("file", metavar="FILE", help="a word list, a table, contacts, a design, or another tool's file")
     add_language(parser)
     parser.add_argument("--dictionary", metavar="F", help="pronounce with this dictionary, in CMUdict's format")
     parser.add_argument("--export", type=Path, metavar="F", help="also write it as .json, .csv or JSGF (.gram)")
@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> int:
     lexicon = compile_vocabulary(design, pronouncer)
     summary = _summarise(design, lexicon, pronouncer) | {"notes": [note._asdict() for note in vocabulary.notes]}
     if options.export:
-        _export(design, options.export)
+        summary["losses"] = _export(design, options.export)
     if options.json:
         print(json.dumps(summary))
         return 0
@@ -57,13 +57,15 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _export(vocabulary: "Design", path: Path) -> None:
+def _export(vocabulary: "Design", path: Path) -> list[str]:
     from vsrphone.formats.export import export_vocabulary
-    from vsrphone.phone.plans import plan_of
 
     if path.resolve() == Path(vocabulary.source).resolve():
         raise VsrError(f"{path}: --export would overwrite the input")
-    export_vocabulary(path, vocabulary.entries, plan_of(vocabulary))
+    losses = export_vocabulary(path, vocabulary.entries, vocabulary.plan)
+    for loss in losses:
+        report(f"{path}: {loss}")
+    return losses
 
 
 def _described(vocabulary: "Design", lexicon: "Lexicon", pronouncer: "Pronouncer") -> list[dict[str, Any]]:

@@ -25,10 +25,9 @@ def _screens_of(design: "Design", pronouncer: "Pronouncer | None", awake: bool) 
     from vsrphone.design.design import LIST
     from vsrphone.design.screens import named_screens, screen_names
     from vsrphone.phone.listening import listening_on
-    from vsrphone.phone.plans import plan_of
     from vsrphone.target.export import Screen
 
-    plan, screens = plan_of(design), []
+    plan, screens = design.plan, []
     for name in dict.fromkeys((*(() if plan.kind == LIST else screen_names(plan)), *named_screens(design.entries))):
         try:
             lexicons = [listening_on(design, name, addressed).compile(pronouncer) for addressed in (awake, True)]
@@ -42,7 +41,6 @@ def run(options: argparse.Namespace) -> int:
     from vsrphone.design.design import PRODUCT
     from vsrphone.frontend.spectrum import FRAME_SECONDS
     from vsrphone.phone.phone import AWAKE_SECONDS
-    from vsrphone.phone.plans import plan_of
     from vsrphone.target.export import Screen, export
 
     screens: list[Screen] = []
@@ -52,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
         design = None if options.grammar or options.dictation or options.lm else read_design(options, pronouncer)
         screens.extend(_screens_of(design, pronouncer, options.awake) if design else ())
         # Only a product's own entries lead from screen to screen. Anything else starts with all of them alive.
-        if not (design and screens and (options.screen or plan_of(design).kind == PRODUCT)):
+        if not (design and screens and (options.screen or design.plan.kind == PRODUCT)):
             screens.insert(0, Screen("", lexicons[0], lexicons[-1]))
         return lexicons[0]
 

@@ -26,6 +26,7 @@ from vsrphone.errors import VocabularyError
 MAX_NESTING = 100
 MAX_SERIES = 10_000
 MAX_SYMBOLS = 2_000_000
+MAX_SPELLINGS = 256
 MAX_RANGE = 10_000  # numbers, in all the ranges of one text
 
 _SYMBOL = re.compile(
@@ -52,6 +53,8 @@ _NUMBER = re.compile(r"\s*\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)[fd]
 # Rhasspy's said:written!converter. A time of day is a word, and so is a call such as "stop!".
 _SUBSTITUTION = re.compile(r"(?!\d+:\d\d(?!\d))(?=.*(?::|!\w))([^:!]*)(?::([^!]*))?(?:!\w.*)?")
 _RANGE = re.compile(r"(-?[0-9]{1,9})\.\.(-?[0-9]{1,9})(?:,([1-9][0-9]{0,8}))?")
+_TOUCHING = re.compile(r"(?<=[\w'’)\]>-])[(\[]|(?<=[)\]])[\w'’-]")
+_ENDING = re.compile(r"[(\[]['’]?[^\W\d_]{1,2}(\|[^\W\d_]{1,2})*[)\]]")
 _CLOSING = {"(": ")", "[": "]"}
 _SPECIAL: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
 
@@ -68,6 +71,7 @@ class Document:
 
     source: Source
     name: str = ""
+    locale: str = ""
     imports: list[Reference] = field(default_factory=list)
     rules: dict[str, Rule] = field(default_factory=dict)
     by_lower_case: dict[str, list[Rule]] = field(default_factory=dict)
@@ -81,9 +85,10 @@ def parse_document(source: Source) -> Document:
 def parse_expansion(source: Source, rhasspy: bool = False, slots: bool = False) -> tuple[Expansion, list[Reference]]:
     """The right side of a rule, and the references in it. With `rhasspy`, words may hold that tool's syntax.
 
-    With `slots`, a reference may hold spaces, as those of the phrase language do.
+    With `slots`, a reference may hold spaces, as those of the phrase language do. With either, a bracket that touches a
+    word is part of it, as in `light[s]`; in JSGF it would begin another word.
     """
-    parser = _Parser(source, rhasspy, slots)
+    parser = _Parser(source, rhasspy, slots, joins=rhasspy or slots)
     body = parser.choice(0)
     parser.take("end", "a word")
     return body, parser.references
@@ -100,10 +105,29 @@ def _symbols(source: Source, start: int, counter: Iterator[int]) -> Iterator[_Sy
         yield _Symbol(text if kind == "sign" else kind, text, offset)
 
 
+def _spellings(part: Expansion) -> list[Token] | None:
+    """Each way to write a part, the empty one first. None unless it holds only words, and those in few ways."""
+    match part:
+        case Token():
+            return [part]
+        case Choice(branches, nats) if not any(nats):
+            each = [_spellings(branch) for branch in branches]
+            ways = [way for own in each for way in own or ()]
+            return sorted(ways, key=lambda way: bool(way.text)) if all(each) else None
+        case Series(parts):
+            ways = [Token("", 0)]
+            for tails in map(_spellings, parts):
+                if not tails or len(ways) * len(tails) > MAX_SPELLINGS:
+                    return None
+                ways = [Token(f"{a.text} {b.text}".strip(), a.offset or b.offset) for a in ways for b in tails]
+            return ways
+    return None
+
+
 class _Parser:
-    def __init__(self, source: Source, rhasspy: bool, slots: bool = False) -> None:
+    def __init__(self, source: Source, rhasspy: bool, slots: bool = False, joins: bool = False) -> None:
         self.source = source
-        self._rhasspy, self._slots, self._ranged = rhasspy, slots, 0
+        self._rhasspy, self._slots, self._joins, self._ranged = rhasspy, slots, joins, 0
         self.references: list[Reference] = []
         self._counter = itertools.count()
         self._rest = _symbols(source, 0, self._counter)
@@ -112,7 +136,7 @@ class _Parser:
     def document(self) -> Document:
         document = Document(self.source)
         if self._keyword("#jsgf"):
-            self._header()
+            document.locale = self._header()
         while self._next.kind == "word" and self._next.text.startswith("#"):
             self._pass_over_line()
         if self._keyword("grammar"):
@@ -164,16 +188,19 @@ class _Parser:
         self._rest = _symbols(self.source, end if end >= 0 else len(self.source.text), self._counter)
         self._next = next(self._rest)
 
-    def _header(self) -> None:
+    def _header(self) -> str:
+        """Returns the locale."""
         if self._next.kind == "word":
             version = self.take("word")
             if version.text.lower() not in ("v1.0", "1.0", "v1"):
                 raise self.source.mistake(version.offset, f"only JSGF V1.0 can be read, not {version.text[:20]!r}")
-        for _ in ("encoding", "locale"):
-            if self._next.kind == "word" and self._next.text.lower() != "grammar":
-                self.take("word")
+        _, locale = [
+            self.take("word").text if self._next.kind == "word" and self._next.text.lower() != "grammar" else ""
+            for _ in ("encoding", "locale")
+        ]
         if self._next.text.lower() != "grammar":
             self.take(";", "; after the header")
+        return locale
 
     def _rule(self, document: Document) -> None:
         public = self._keyword("public")
@@ -215,11 +242,28 @@ class _Parser:
         while self._next.kind in ("word", "quoted", "name", "(", "["):
             if len(parts) == MAX_SERIES:
                 raise self.source.mistake(self._next.offset, f"more than the limit of {MAX_SERIES:,} items in a row")
-            parts.append(self._unary(depth))
+            offset = self._next.offset
+            part = self._unary(depth)
+            if self._joins and _TOUCHING.match(self.source.text, offset):
+                part = self._joined(parts.pop(), part, offset)
+            parts.append(part)
         if self._next.kind == "weight":
             raise self.source.mistake(self._next.offset, "a weight belongs at the start of an alternative")
         parts = [part for part in parts if part is not NULL] or [NULL]  # it would hide that a rule ends with itself
         return parts[0] if len(parts) == 1 else Series(tuple(parts))
+
+    def _joined(self, first: Expansion, second: Expansion, offset: int) -> Expansion:
+        heads, tails = _spellings(first), _spellings(second)
+        if heads is None or tails is None:
+            if _ENDING.match(self.source.text, offset):
+                raise self.source.mistake(offset, "only plain words can take an ending; write out each form")
+            return Series((first, second))
+        if len(heads) * len(tails) > MAX_SPELLINGS:
+            raise self.source.mistake(offset, f"one word has more than the limit of {MAX_SPELLINGS} forms")
+        start = next((head.offset for head in heads if head.text), offset)
+        forms = dict.fromkeys(head.text + tail.text for tail in tails for head in heads)
+        words = tuple(Token(form, start) if form else NULL for form in sorted(forms, key=lambda form: not form))
+        return Choice(words, (0.0,) * len(words)) if len(words) > 1 else words[0]
 
     def _unary(self, depth: int) -> Expansion:
         body = self._primary(depth)
@@ -251,6 +295,8 @@ class _Parser:
         depth = self._deeper(depth)
         self.take(kind)
         body = self.choice(depth)
+        if self._next.kind == ";" and self._joins:
+            raise self.source.mistake(self._next.offset, "alternatives are parted by |, and not by ;")
         if self._next.kind in (";", "end"):
             raise self.source.mistake(offset, f"this {text} is never closed")
         self.take(_CLOSING[kind], _CLOSING[kind])

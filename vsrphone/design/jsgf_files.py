@@ -1,15 +1,18 @@
 """Reading a JSGF file with the grammars that it imports, and finding the rule that each name stands for."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from vsrphone.design.jsgf import Document, parse_document
-from vsrphone.design.rules import NULL, VOID, Reference, Rule, Source
+from vsrphone.design.rules import NULL, VOID, Choice, Reference, Rule, Source, Tagged
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.text import decode_text, read_bytes, wide_or_marked_encoding
+from vsrphone.text import decode_text, encoding_of, read_bytes
 
 MAX_GRAMMAR_BYTES = 16 << 20  # with all that is imported
+# PocketSphinx hears only one public rule. So an export has just this one, with a tagged reference for each action.
+ALL_ACTIONS = "vsrphone_actions"
 _SUFFIXES = (".gram", ".jsgf", ".grammar")
 _DECLARED = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]+)", re.IGNORECASE)
 _GRAMMAR_NAME = re.compile(r"[\w$-]+(\.[\w$-]+)*")
@@ -20,6 +23,11 @@ _ENCODINGS = {"jis": "iso2022_jp", "unicode": "utf-8", "utf-16": "utf-8", "utf16
 class Rules(NamedTuple):
     public: list[Rule]  # with every reference resolved
     skipped: list[Skipped]  # the rules and imports that have a fault, but that no public rule needs
+    locale: str = ""
+
+
+def read_grammar_text(path: Path) -> str:
+    return _decode(read_bytes(path, MAX_GRAMMAR_BYTES), str(path))
 
 
 def read_rules(path: Path) -> Rules:
@@ -35,8 +43,8 @@ def parse_rules(text: str, name: str) -> Rules:
 
 
 def _decode(data: bytes, name: str) -> str:
-    declared = None if wide_or_marked_encoding(data) else _DECLARED.match(data)
-    if declared and not _is_utf8_beyond_ascii(data):
+    # Editors convert a file to Unicode and leave its header alone.
+    if (declared := _DECLARED.match(data)) and not (encoding_of(data).startswith("utf") and not data.isascii()):
         label = declared[1].decode()
         encoding = _ENCODINGS.get(label.lower(), label)
         try:
@@ -49,20 +57,26 @@ def _decode(data: bytes, name: str) -> str:
     return decode_text(data, name)
 
 
-def _is_utf8_beyond_ascii(data: bytes) -> bool:
-    """Editors convert a file and leave its header alone, and other encodings are hardly ever valid UTF-8."""
-    try:
-        return not data.decode().isascii()
-    except UnicodeDecodeError:
-        return False
-
-
 def _named(document: Document, name: str) -> Rule | None:
     """The rule of that name, or else the only one that differs from it just in letter case."""
     if name in document.rules:
         return document.rules[name]
     alike = document.by_lower_case.get(name.lower(), [])
     return alike[0] if len(alike) == 1 else None
+
+
+def _actions_of(rule: Rule) -> list[Rule]:
+    """The public rules that an export's one stands for. Any other stands for itself."""
+    actions = []
+    for branch in rule.body.branches if isinstance(rule.body, Choice) else (rule.body,):
+        match branch:
+            case Tagged(Reference(name), str(action)) if rule.name == ALL_ACTIONS:
+                actions.append(replace(rule.references[name], name=action, public=True))
+            case Reference(name) if rule.name == ALL_ACTIONS:
+                actions.append(rule.references[name])
+            case _:
+                return [rule]
+    return actions
 
 
 def _is_called(full_name: str, name: str) -> bool:
@@ -123,7 +137,8 @@ class _Folder:
             seen.update(rule.references.values())
         faults = [(f"import <{n}>", fault) for broken in self._broken_imports.values() for n, fault in broken.items()]
         faults += [(f"<{rule.name}>", fault) for rule, fault in self._broken_rules.items()]
-        return Rules(public, [fault.skipped(text, first.source) for text, fault in faults])
+        skipped = [fault.skipped(text, first.source) for text, fault in faults]
+        return Rules([rule for each in public for rule in _actions_of(each)], skipped, first.locale)
 
     def _link(self, document: Document) -> None:
         imported: dict[str, dict[Rule, str]] = {}  # by simple name in lower case: each rule and its grammar's name

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -103,6 +104,25 @@ NULL, VOID = Series(()), Choice((), ())
 
 def optional(body: Expansion) -> Choice:
     return Choice((body, NULL), (0.0, 0.0))
+
+
+def any_of(ways: Iterable[Expansion]) -> Expansion:
+    """In its shortest form, like `in_turn`."""
+    flat = (each for way in ways for each in _even_branches(way))
+    branches = dict.fromkeys(inner for each in flat for inner in _even_branches(each))
+    if NULL in branches and len(branches) > 1:
+        said = tuple(branch for branch in branches if branch != NULL)
+        return optional(Choice(said, (0.0,) * len(said)) if said[1:] else said[0])
+    return Choice(tuple(branches), (0.0,) * len(branches)) if len(branches) != 1 else next(iter(branches))
+
+
+def _even_branches(part: Expansion) -> tuple[Expansion, ...]:
+    return part.branches if isinstance(part, Choice) and not any(part.nats) else (part,)
+
+
+def in_turn(*parts: Expansion) -> Expansion:
+    flat = tuple(each for part in parts for each in (part.parts if isinstance(part, Series) else (part,)))
+    return VOID if VOID in flat else flat[0] if len(flat) == 1 else Series(flat)
 
 
 def tagged(body: Expansion, *tags: Tag) -> Expansion:

@@ -1,11 +1,12 @@
 """A design's screens: which there are, and the edits that make, rename and delete one."""
 
+import difflib
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from vsrphone.design.design import LIST, PRODUCT, Design, Plan
+from vsrphone.design.design import LIST, PRODUCT, Plan
 from vsrphone.design.entry import Entry, Role
 from vsrphone.errors import VocabularyError
 from vsrphone.limits import MAX_SCREENS
@@ -45,16 +46,53 @@ def named_screens(entries: Sequence[Entry]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for text in mentions for name in names_in(text)))
 
 
-def plan_of(design: Design) -> Plan:
-    """A table cannot say that it is a product's. It is if it leads between screens."""
-    if design.plan.kind == LIST and any(entry.leads_to for entry in design.entries):
-        return replace(design.plan, kind=PRODUCT, screens=named_screens(design.entries)[:MAX_SCREENS])
-    return design.plan
-
-
 def as_name(typed: str) -> str:
     """ "Main menu" becomes "main-menu", since spaces part the screens of an entry."""
     return "-".join(re.findall(r"[^\s,;]+", typed.lower()))
+
+
+def with_plain_names(entries: Sequence[Entry], known: Iterable[str], is_own_file: bool) -> list[Entry]:
+    """Entries from a file, with their screens as `as_name` writes them. `known` are the screens that there are anyway.
+
+    Spaces part several screens too. So "Main Menu" is one screen, and "home music" two, by what else is named.
+    """
+    cells = {entry.screen: re.split("[,;\n]", entry.screen) for entry in entries}
+    alone = {*known, *(as_name(target) for target in {entry.leads_to for entry in entries})}
+    alone |= {as_name(part) for parts in cells.values() for part in parts if len(part.split()) == 1}
+
+    def names(part: str) -> Sequence[str]:
+        words = names_in(part)
+        share = sum(word in alone for word in words) / max(len(words), 1)
+        several = as_name(part) not in alone and (share == 1 or (part.islower() and (share > 0 or is_own_file)))
+        return words if several else [as_name(part)]
+
+    plain = {cell: " ".join(name for part in parts for name in names(part) if name) for cell, parts in cells.items()}
+
+    def renamed(entry: Entry) -> Entry:
+        screen, leads_to = plain[entry.screen], entry.leads_to and as_name(entry.leads_to)
+        same = (screen, leads_to) == (entry.screen, entry.leads_to)
+        return entry if same else replace(entry, screen=screen, leads_to=leads_to)
+
+    return list(map(renamed, entries))
+
+
+def strange_screens(entries: Sequence[Entry], sure: Sequence[str]) -> Iterator[tuple[int, str, str]]:
+    """For each screen that is not `sure`: the first entry that names it, its name, and a sure one that is like it."""
+    seen = {*sure, CHOICE}
+    for place, entry in enumerate(entries):
+        for name in (*names_in(entry.screen), *names_in(entry.leads_to)):
+            if name not in seen:
+                seen.add(name)
+                yield place, name, "".join(difflib.get_close_matches(name, sure, 1, 0.75))
+
+
+def with_screens(plan: Plan, names: Iterable[str], source: str) -> Plan:
+    """With those of `names` that it lacks. `source` is the file that names them."""
+    screens = (*plan.screens, *(name for name in names if name not in (*screen_names(plan), CHOICE)))
+    if len(screens) > MAX_SCREENS:
+        problem = f"names more than the limit of {MAX_SCREENS} screens, from “{screens[MAX_SCREENS][:40]}” on"
+        raise VocabularyError(f"{source}: {problem}")
+    return replace(plan, screens=screens)
 
 
 def title_of(name: str) -> str:

@@ -10,7 +10,7 @@ from operator import is_not
 from pathlib import Path
 from typing import NamedTuple
 
-from vsrphone.design.design import Plan
+from vsrphone.design.design import Note, Plan
 from vsrphone.design.document import NewerFormatError, Stored, format_document, parse_document
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
@@ -48,6 +48,7 @@ class VocabularyStore:
         self.problem: str | None = None
         self.entries: Entries = tuple(default_entries)
         self.plan = plan or Plan()
+        self.notes: tuple[Note, ...] = ()  # on the file as it was opened
         self.migrated = False  # whether the file was of version 1
         self._undo: deque[_Edit] = deque(maxlen=UNDO_STEPS)
         self._redo: list[_Edit] = []
@@ -56,7 +57,7 @@ class VocabularyStore:
         self._saved_bytes: bytes | None = None
         try:
             if (data := self._read()) is not None:
-                (self.entries, stored), self._saved_bytes = self._parse(data), data
+                (self.entries, stored, self.notes), self._saved_bytes = self._parse(data), data
                 self.plan, self.migrated = stored or self.plan, not stored
         except VocabularyError as error:
             self.problem = f"{error}. The file is kept, and the default vocabulary is in use."
@@ -179,7 +180,7 @@ class VocabularyStore:
             self._saved_bytes = data
             return False
         try:
-            theirs, plan = self._parse(data)
+            theirs, plan, _ = self._parse(data)
         except NewerFormatError:
             raise
         except VocabularyError as error:

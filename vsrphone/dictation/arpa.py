@@ -21,7 +21,7 @@ from vsrphone.dictation.ngrams import END, MAX_COST, MAX_NGRAMS, MAX_ORDER, STAR
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.dictionary import is_filler
 from vsrphone.limits import MAX_ENTRIES
-from vsrphone.text import decode_text, wide_or_marked_encoding
+from vsrphone.text import decode_text, encoding_of
 
 _MAX_LINE_CHARACTERS = 4096
 _MAX_IDLE_LINES = 100_000  # of comments before the data, or of blank lines in a row
@@ -52,7 +52,8 @@ def read_arpa(path: Path) -> LanguageModel:
             for signature, kind in _OTHER_KINDS.items():
                 if signature in head[:32]:
                     raise VocabularyError(f"{path}: this is {kind}; convert it to ARPA text")
-            encoding = wide_or_marked_encoding(head) or "utf-8"
+            # The head says nothing of the later words' accents, so these are decoded one by one.
+            encoding = wide if (wide := encoding_of(head)).startswith("utf") else "utf-8"
             return _Reader(io.TextIOWrapper(stream, encoding, "surrogateescape"), str(path)).read()
     except (EOFError, zlib.error, lzma.LZMAError, UnicodeError):
         raise VocabularyError(f"{path}: damaged or cut off") from None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
+from vsrphone.design.entry import Role as EntryRole
 from vsrphone.formats.headers import (
     NAMES,
     NUMBERS,
@@ -150,6 +151,9 @@ def _check_titled_numbers(columns: Sequence[_Column], are_phones: Callable[[str]
                 column.role = Role.UNUSED
         elif column.role is Role.PRONUNCIATIONS and column.holds_numbers(3):
             column.role = Role.PHONE
+        elif column.role is Role.ROLE:  # it may as well be a person's job
+            if not has_phrases or (column.cells and not column.mostly(lambda cell: cell.lower() in tuple(EntryRole))):
+                column.role = Role.UNUSED
         elif column.role is Role.ORGANISATION and column.holds_numbers():
             column.role = Role.WORK
         elif column.role is Role.LABEL and len(words_of(column.title)) == 1:

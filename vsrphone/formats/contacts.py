@@ -20,6 +20,12 @@ _TITLES = re.compile(
 _SUFFIXES = re.compile(r"(?:[, ]+(?:(?i:jr|sr|esq|ph\.? ?d|m\.?d|dds|mba|cpa)|II|III|IV|RN)\.?)+$")
 _GENERATION = re.compile(r"\b(?:(?i:jr|sr)|II|III|IV)\b")
 _ASIDES = re.compile(r'\([^()]*\)|"[^"]*"|<[^<>]*>')
+_FIRM = re.compile(
+    r"[&+\d]|\b(and|und|et|inc|incorporated|ltd|limited|ll[cp]|plc|corp|corporation|company|gmbh|mbh|partners?|sons"
+    r"|associates|group|bank|hotel|clinic|university|department|dept|office|services?)\b"
+    r"|, *(?-i:Co|AG|KG|e\.? ?V|[SBNP]\.?[ACLV]|L\.?P|S\.?A\.?S|S\.?A\.?R\.?L|S\.?[rp]\.?[lA]|The)\.?$",
+    re.IGNORECASE,
+)
 _PREFERENCE = re.compile(r'\bpref\b(?:="?(\d{1,3}))?')
 
 
@@ -37,6 +43,7 @@ class Card:
     nickname: str = ""
     organisation: str = ""
     numbers: list[tuple[str, str]] = field(default_factory=list)
+    is_organisation: bool = False
     problem: str = ""
 
 
@@ -90,7 +97,7 @@ def _dialling_rank(kind: str) -> tuple[bool, int, bool]:
 def _callable_name(card: Card, whole: bool = False) -> str:
     """Given and family name, without titles; failing that, the best that the card has."""
     given, middle, family, display = map(_without_titles, (card.given, card.middle, card.family, card.display))
-    if display.count(",") == 1 and card.display != card.organisation:
+    if display.count(",") == 1 and not _is_a_firm(card):
         display = _without_titles(" ".join(reversed(display.split(","))))
     if given and f"{family} ".startswith(f"{given} ") and family != given:  # "Name" held the whole name
         return family
@@ -100,6 +107,13 @@ def _callable_name(card: Card, whole: bool = False) -> str:
         return _without_titles(" ".join(filter(None, parts)))
     names = (display if "@" not in display else "", *parts, card.nickname, card.organisation)
     return next((" ".join(name.split()) for name in names if name.strip()), "")
+
+
+def _is_a_firm(card: Card) -> bool:
+    """Unlike "Lee, Ann", its name is not turned round."""
+    own = words_of(card.organisation)
+    named_after = all(a == b for a, b in zip(own, words_of(card.display), strict=False))
+    return card.is_organisation or bool(_FIRM.search(card.display)) or (bool(own) and named_after)
 
 
 def _told_apart(namesakes: list[Card]) -> list[str]:

@@ -2,17 +2,16 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable
 from itertools import zip_longest
-from pathlib import Path
 
-from vsrphone.design.entry import Entry, Role
-from vsrphone.errors import VocabularyError
-from vsrphone.storage import write_atomically
+from vsrphone.design.design import Plan
+from vsrphone.design.document import plan_fields
+from vsrphone.design.entry import Entry
 
-COLUMNS = ("phrase", "pronunciations", "action", "screen", "numbers")
-_DESIGN_COLUMNS = ("leads to", "addressed")  # written only if an entry needs them
+COLUMNS = ("phrase", "pronunciations", "action", "screen", "numbers", "leads to", "addressed", "role")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # What a spreadsheet would turn into a figure, a date, a time or a truth value: 007 into 7, and 1/2 into 2 January.
 _VALUE = re.compile(
@@ -20,29 +19,18 @@ _VALUE = re.compile(
 )
 
 
-def write_csv(path: Path | str, entries: Iterable[Entry]) -> None:
-    """Export entries so that a spreadsheet shows them as text, and `read_table` gets the same back."""
-    entries, output = list(entries), io.StringIO()
-    titles = COLUMNS + _DESIGN_COLUMNS * any(entry.leads_to or entry.addressed for entry in entries)
+def format_csv(entries: Iterable[Entry], plan: Plan) -> str:
+    """So that a spreadsheet shows the entries as text, and `read_table` gets the same back."""
+    output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow(titles)
+    writer.writerow([*COLUMNS, f"design: {json.dumps(plan_fields(plan), ensure_ascii=False)}"])
     for entry in entries:
         labelled = zip_longest(entry.numbers, entry.labels[: len(entry.numbers)])
         numbers = " ::: ".join(f"{label}: {number}" if label else number for number, label in labelled)
-        cells = [
-            entry.text,
-            "; ".join(entry.pronunciations),
-            entry.purpose * (entry.role is not Role.LIST),
-            entry.screen,
-            numbers,
-        ]
-        cells += [entry.leads_to, "yes" * entry.addressed]
-        writer.writerow(f"'{cell}" if needs_apostrophe(cell) else cell for cell in cells[: len(titles)])
-    try:
-        # Without the byte-order mark, Excel reads UTF-8 as the system's code page.
-        write_atomically(Path(path), output.getvalue().encode("utf-8-sig", "replace"))
-    except OSError as error:
-        raise VocabularyError(f"{path}: not saved: {error.strerror}") from None
+        cells = [entry.text, "; ".join(entry.pronunciations), entry.action, entry.screen, numbers]
+        cells += [entry.leads_to, "yes" * entry.addressed, entry.role, ""]
+        writer.writerow(f"'{cell}" if needs_apostrophe(cell) else cell for cell in cells)
+    return output.getvalue()
 
 
 def csv_cell(text: str) -> str:

@@ -17,6 +17,7 @@ class Role(StrEnum):
     PHRASE = "phrase"
     PRONUNCIATIONS = "pronunciations"
     ACTION = "action"
+    ROLE = "role"
     SCREEN = "screen"
     LEADS_TO = "leads to"
     ADDRESSED = "only when addressed"
@@ -40,6 +41,8 @@ class Role(StrEnum):
 NAMES = frozenset({Role.PHRASE, Role.NAME, Role.GIVEN, Role.FAMILY, Role.NICKNAME, Role.ORGANISATION})
 NUMBERS = frozenset({Role.PHONE, Role.MOBILE, Role.HOME, Role.WORK})
 LABELS = {Role.MOBILE: "mobile", Role.HOME: "home", Role.WORK: "work", Role.FAX: "fax"}
+# An export states its design's plan as the title of an empty column, where sorting and deleting rows leave it alone.
+PLAN_TITLE = re.compile(r"design: *(?=\{)", re.IGNORECASE)
 
 # The given name beside a family name, the family name beside a given name, and the whole name when it stands alone.
 _ANY_NAME = "names?|nom|nombres?|nome|naam"
@@ -50,8 +53,9 @@ _TITLES = {
         "|voice commands?|command grapheme|befehle?|commandes?|comand(os?|i)|commandos?|fras(es?|i)",
         Role.PRONUNCIATIONS: "pronunciations?|phones|phonemes",
         Role.ACTION: "actions?",
+        Role.ROLE: "role",
         Role.SCREEN: "screens?",
-        Role.LEADS_TO: "leads to|next screen",
+        Role.LEADS_TO: "leads? to|next screen|go to",
         Role.ADDRESSED: "(only when)? addressed",
         Role.GIVEN: "(first|given|christian) name|first|forename|vorname|prenom|nombre de pila|voornaam|roepnaam",
         Role.MIDDLE: "(middle|additional) name|weitere vornamen|zweiter vorname|(deuxieme|second) prenom"
@@ -137,6 +141,8 @@ def kind_of(label: str) -> Role:
 
 def role_of(title: str) -> Role:
     """What the title alone suggests. The cells have the last word."""
+    if PLAN_TITLE.match(title):
+        return Role.UNUSED
     words = words_of(title)
     if role := next((role for role, pattern in _TITLES.items() if pattern.fullmatch("".join(words))), None):
         return role

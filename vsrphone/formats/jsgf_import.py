@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
-from vsrphone.design.entry import Entry
+from vsrphone.design.document import parse_document
+from vsrphone.design.entry import Entry, Role
 from vsrphone.design.jsgf_files import parse_rules, read_rules
 from vsrphone.design.patterns import as_it_stands, has_syntax
 from vsrphone.design.rules import (
@@ -21,7 +22,11 @@ from vsrphone.design.rules import (
     optional,
 )
 from vsrphone.design.syntax import branches_of, references_in, walk, write
+from vsrphone.design.values import CONTACT
 from vsrphone.formats.collector import Collector
+from vsrphone.formats.jsgf_export import DESIGN_MARK, checksum
+from vsrphone.formats.names import Names, slot
+from vsrphone.language.codes import NAMES
 from vsrphone.limits import MAX_PHRASE_CHARACTERS
 
 _GRAMMAR = re.compile(r"\A(?:\s|//.*|/\*(?s:.*?)\*/)*+(#JSGF|grammar\s+[\w.$-]+\s*;|public\s*<)", re.IGNORECASE)
@@ -34,14 +39,20 @@ def is_jsgf(text: str, name: str) -> bool:
 
 def read_jsgf(text: str, collector: Collector, path: Path | None) -> None:
     """With a `path`, the grammar can import others."""
+    if _read_own_design(text, collector):
+        return
     rules = read_rules(path) if path else parse_rules(text, collector.source)
     collector.plan = Plan(PRODUCT, (FIRST_SCREEN,))
+    if (language := re.split("[-_]", rules.locale.lower())[0]) in NAMES:
+        collector.state_language(language)
+    elif language:
+        collector.note(1, f"the locale {rules.locale[:20]} is none of the languages {', '.join(NAMES)}", True)
     for skipped in rules.skipped:
         collector.skip(skipped.line or 0, skipped.text, skipped.reason)
     names = _Names()
     for rule in rules.public:
         for phrase, action in _commands(rule, names):
-            collector.add(rule.source.line(rule.offset), Entry(phrase, action=action), quietly=True)
+            collector.add(rule.source.line(rule.offset), Entry(phrase, action=action, role=Role.COMMAND), True)
     for rule, name in names.used:  # it grows as it is walked
         body = _without_recursion(rule)
         whole, branches = names.write(rule, body), branches_of(body)
@@ -54,26 +65,41 @@ def read_jsgf(text: str, collector: Collector, path: Path | None) -> None:
             collector.add(rule.source.line(rule.offset), Entry(f"<{name}> = {line}"), quietly=True)
 
 
+def _read_own_design(text: str, collector: Collector) -> bool:
+    """An export carries its design in comments. They count only while the rules are as they were written."""
+    rules, mark, rest = text.partition(DESIGN_MARK)
+    if not mark:
+        return False
+    stated, _, comments = rest.partition("\n")
+    document = re.sub(r"(?m)^\s*//", "", comments)
+    if stated.strip() != checksum(rules, document):
+        problem = "the grammar was changed after its export, so only its rules are read: no screens, roles or questions"
+        collector.note(rules.count("\n") + 1, f"{problem}, and slots give their words", warning=True)
+        return False
+    entries, plan, _ = parse_document(document, collector.source)
+    collector.plan = plan or Plan()
+    collector.state_language(collector.plan.language)
+    for line, entry in enumerate(entries, rules.count("\n") + 3):
+        collector.add(line, entry)
+    return True
+
+
 class _Names:
     """A list's name for each rule that is referred to."""
 
     def __init__(self) -> None:
         self.used: list[tuple[Rule, str]] = []
-        self._names: dict[Rule, str] = {}
-        self._taken: set[str] = set()
+        # A list wins over a built-in slot of its name, but beside <contact> words such as "home" would fill a slot.
+        self._names = Names([CONTACT])
 
     def write(self, rule: Rule, part: Expansion) -> str:
-        return write(part, lambda reference: self._name(rule.references[reference]))
+        return " ".join(write(part, lambda reference: self._reference(rule.references[reference])).split())
 
-    def _name(self, rule: Rule) -> str:
+    def _reference(self, rule: Rule) -> str:
         if rule not in self._names:
-            name = re.sub(r"^(?=[\d-]|$)|[^-\w]", "_", rule.name)
-            while name.lower() in self._taken:
-                name += "_"
-            self._names[rule] = name
-            self._taken.add(name.lower())
-            self.used.append((rule, name))
-        return self._names[rule]
+            self.used.append((rule, self._names.of(rule, rule.name)))
+        name = self._names.of(rule, rule.name)
+        return slot(CONTACT, name) if rule.name.lower() == CONTACT else name
 
 
 def _commands(rule: Rule, names: _Names) -> list[tuple[str, str]]:

@@ -16,7 +16,7 @@ _MAX_CELL_CHARACTERS = 4096
 _NUMBER = re.compile(r"[-+*#()./ ]*\d[-+*#()./,;=\w ]{0,63}")
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _DATE = r"(\d\d?[-./]\d\d?[-./](19|20)\d\d|(19|20)\d\d[-./][01]?\d[-./][0-3]?\d)([ T].*)?"
-_SPOILT = re.compile(rf"{_DATE}|-\d+")  # a spreadsheet takes +1-202-555-0100 for a subtraction
+_SPOILT = re.compile(rf"{_DATE}|\d\d?-[A-Z][a-z]{{2}}(-\d+)?|-\d+")  # +1-202-555-0100 is taken for a subtraction
 _PLACEHOLDER = re.compile(r"0|0{4}[-0 ]*|\+\d{1,3}|[-–—?.]+|n/?a|none|null|nan", re.IGNORECASE)
 _REMARK = re.compile(
     r"(?<=[\d)])(?: +(?:- )?\(?| *\()(?!(?:x|ext|extension|dw|durchwahl|poste|int|toestel|[pw])[.:= ]*\d)(?=[^\W\d_])",
@@ -26,12 +26,13 @@ _OTHER_FIGURES = re.compile(
     rf"{_DATE}|-?\d+[.,]\d\d?|-.*"  # or an amount
     r"|\d{1,3}(\.\d{1,3}){2}\.\d\d?|\d{5}-\d{4}"  # an IP address, a ZIP code
 )
+_RANGE = re.compile(r"\d ?\.\. ?-?\d")
 _BETWEEN = re.compile(
     r":::|[\n|&]|(?<!,), +|; +(?!ext)|(?<=[\d)]) +(?:or|and|oder|und|ou|et|of|en|[oye]) +|(?<=\d) +(?=\+)"
 )
 # A formula or an apostrophe keeps a number as text, a table of floats adds ".0", and people add brackets.
 _WRAPPED = re.compile(r"^=\"(.*)\"$|^'(.*)|^(\d{6,})[.,]00?$|^[(<\[]([^()]{7,})[)>\]]$")
-_THOUSANDS = re.compile(r"[1-9]\d?(,\d{3}){2,4}")
+_THOUSANDS = re.compile(r"[1-9]\d?(,\d{3}){2,4}(\.00?)?")
 _WORD = re.compile(r"\(?\b([^\W\d_]+)\b\)?\.?(:?)")
 _FULL_NUMBER = re.compile(rf" [+(]*(\d[-.() ]*){{{FULL_DIGITS}}}")
 _INITIALS = {"m": "mobile", "c": "mobile", "h": "home", "w": "work", "o": "work", "f": "fax", "t": "tel", "p": "tel"}
@@ -75,7 +76,7 @@ def label_of(kind: str) -> str:
 
 def holds_numbers(cell: str, digits: int = FULL_DIGITS) -> bool:
     """Whether a cell looks like phone numbers, rather than like a date, an amount or text with figures in it."""
-    if _digits(cell) < min(digits, 3) or _OTHER_FIGURES.fullmatch(cell):
+    if _digits(cell) < min(digits, 3) or _OTHER_FIGURES.fullmatch(cell) or _RANGE.search(cell):
         return False
     return any(
         _ROUNDED.fullmatch(number) or (is_number(number) and _digits(re.split("[a-zA-Z]", number)[0]) >= digits)
@@ -89,7 +90,7 @@ def split_numbers(cell: str) -> list[tuple[str, str]]:
         return [(clean_number(cell), "")]
     cell = _WRAPPED.sub(r"\1\2\3\4", _plain(cell[:_MAX_CELL_CHARACTERS]).strip())
     if _THOUSANDS.fullmatch(cell):
-        cell = cell.replace(",", "")
+        cell = cell.replace(",", "").partition(".")[0]
     return [
         (number, label)
         for part in _BETWEEN.split(cell)

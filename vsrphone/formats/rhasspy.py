@@ -6,6 +6,7 @@ from pathlib import Path
 
 from vsrphone.design.entry import Entry
 from vsrphone.design.jsgf import parse_expansion
+from vsrphone.design.patterns import as_it_stands
 from vsrphone.design.rules import Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
@@ -28,10 +29,23 @@ _TO_JSGF = [
         (r"(?<=[(\[|])(?=\s*[|)\]])", "<NULL>"),
     )
 ]
-_BUILT_IN = {
-    "rhasspy/days": "monday tuesday wednesday thursday friday saturday sunday",
-    "rhasspy/months": "january february march april may june july august september october november december",
+_DAYS = {
+    "en": "monday tuesday wednesday thursday friday saturday sunday",
+    "de": "Montag Dienstag Mittwoch Donnerstag Freitag Samstag Sonntag",
+    "es": "lunes martes miércoles jueves viernes sábado domingo",
+    "fr": "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "it": "lunedì martedì mercoledì giovedì venerdì sabato domenica",
+    "nl": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
 }
+_MONTHS = {
+    "en": "january february march april may june july august september october november december",
+    "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
+    "es": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "fr": "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "it": "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "nl": "januari februari maart april mei juni juli augustus september oktober november december",
+}
+_BUILT_IN = {"rhasspy/days": _DAYS, "rhasspy/months": _MONTHS}
 
 
 def is_sentences_ini(text: str) -> bool:
@@ -43,19 +57,19 @@ def is_sentences_ini(text: str) -> bool:
 def read_sentences(text: str, collector: Collector, folder: Path | None) -> None:
     """`$name` is the lines of `slots/name` in `folder`."""
     templates, intent = [], ""
-    writer = _Writer(folder)
+    writer = _Writer(folder, collector.pronouncer.language)
     for number, line in _lines(text):
         if section := _SECTION.fullmatch(line):
             intent = section[1].strip()
         elif rule := _RULE.fullmatch(line):
-            writer.rules[f"{intent}.{rule[1]}"] = rule[2]
+            writer.rules.setdefault(f"{intent}.{rule[1]}", []).append(rule[2])
         else:
             templates.append((number, intent, line))
     for number, intent, template in templates:
         writer.missing.clear()
         try:
             for sentence in filter(None, writer.sentences(template, intent, 0)):
-                collector.add(number, Entry(sentence), quietly=True)
+                collector.add(number, Entry(as_it_stands(sentence)), quietly=True)
         except _Unusable as error:
             collector.skip(number, template, str(error))
             continue
@@ -68,7 +82,7 @@ def read_sentences(text: str, collector: Collector, folder: Path | None) -> None
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     held = ""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate([*text.split("\n"), ""], 1):
         line, held = held + line.strip(), ""
         if line.endswith("\\") and len(line) < 65536:
             held = line[:-1] + " "
@@ -81,11 +95,11 @@ class _Unusable(Exception):
 
 
 class _Writer:
-    def __init__(self, folder: Path | None) -> None:
-        self.rules: dict[str, str] = {}  # by "Intent.name"
+    def __init__(self, folder: Path | None, language: str) -> None:
+        self.rules: dict[str, list[str]] = {}  # by "Intent.name"
         self.missing: dict[str, None] = {}  # what the present template lacks
         self.steps = 0
-        self._folder = folder
+        self._folder, self._language = folder, language
         self._known: dict[str, tuple[list[str], dict[str, None]]] = {}
 
     def sentences(self, template: str, intent: str, depth: int) -> list[str]:
@@ -104,7 +118,9 @@ class _Writer:
         match part:
             case Token(text):
                 return [text]
-            case Tagged(body) | Repeat(body):
+            case Repeat():
+                raise _Unusable("a part that repeats, with + or *, cannot be written out")
+            case Tagged(body):
                 return self._write(body, intent, depth + 1)
             case Reference(name):
                 return self._refer(name if name[0] == "$" or "." in name else f"{intent}.{name}", depth + 1)
@@ -139,7 +155,7 @@ class _Writer:
     def _rule(self, name: str) -> list[str]:
         if name not in self.rules:
             self.missing[f"the rule <{name[:60]}> is not defined"] = None
-        return [self.rules[name]] if name in self.rules else []
+        return self.rules.get(name, [])
 
     def _slot(self, name: str) -> list[str]:
         path = self._folder / "slots" / name if self._folder and ".." not in name and len(name) < 200 else None
@@ -147,4 +163,4 @@ class _Writer:
             return [line for _, line in _lines(read_text(path, _MAX_SLOT_BYTES))]
         if name not in _BUILT_IN:
             self.missing[f"there is no file slots/{name[:60]} beside it for ${name[:60]}"] = None
-        return _BUILT_IN.get(name, "").split()
+        return _BUILT_IN[name][self._language].split() if name in _BUILT_IN else []

@@ -6,30 +6,26 @@ Rhino's brackets are the other way round: `[a, b]` is either, and `(a, b)` is ei
 import re
 import string
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
 from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
-from vsrphone.design.entry import Entry
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.patterns import has_syntax
 from vsrphone.design.syntax import as_words
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
+from vsrphone.formats.names import Names, slot
+from vsrphone.formats.yaml_tree import Text, Tree, fields, items, line_of
 from vsrphone.limits import MAX_PHRASE_CHARACTERS
 
-if TYPE_CHECKING:
-    from yaml import Node
-
-MAX_CONTEXT_CHARACTERS = 1 << 20
-_MAX_LINES = 100_000  # with those that aliases repeat
-
-_CONTEXT = re.compile(r"^context\s*:\s*(#.*)?$", re.MULTILINE)
-_SYMBOL = re.compile(r"\$([\w.]+)(?::(\w+))?|@(\w+)|([\[\](),])|([^\s\[\](),]+)")
+_SYMBOL = re.compile(r"(\s*)(?:\$([\w.-]+)(?::([\w-]+))?|@([\w-]+)|([\[\](),])|([^\s\[\](),]+))")
 _SIGNS = {"[": "(", "]": ")", "(": "[", ")": "]", ",": "|"}
 _RANGES = {
-    "pv.SingleDigitInteger": "<{}: 0..9>",
-    "pv.TwoDigitInteger": "<{}: 0..99>",
-    "pv.SingleDigitOrdinal": "<{}: 1st..9th>",
-    "pv.TwoDigitOrdinal": "<{}: 1st..99th>",
-    "pv.Percent": "(<{}: 0..100> percent)",
+    "pv.SingleDigitInteger": "<{name}: 0..9>",
+    "pv.TwoDigitInteger": "<{name}: 0..99>",
+    "pv.SingleDigitOrdinal": "<{name}: 1st..9th>",
+    "pv.TwoDigitOrdinal": "<{name}: 1st..99th>",
+    "pv.Percent": "(<{name}: 0..100> {percent})",
 }
 _LETTERS = " | ".join(f"{letter}. {{{letter}}}" for letter in string.ascii_uppercase)
 _SPELLING = {
@@ -38,85 +34,72 @@ _SPELLING = {
 }
 
 
-def is_rhino(text: str, name: str) -> bool:
-    return name.endswith((".yml", ".yaml")) or bool(_CONTEXT.search(text[:8192]) and "expressions" in text)
-
-
-def read_rhino(text: str, collector: Collector) -> None:
-    import yaml  # here, since every start imports this module
-
-    source = collector.source
-    if len(text) > MAX_CONTEXT_CHARACTERS:
-        raise VocabularyError(f"{source}: longer than the limit of {MAX_CONTEXT_CHARACTERS:,} characters")
-    try:
-        # As nodes, so that "on" and "no" stay words, and each has its line.
-        root = yaml.compose(text, yaml.BaseLoader)
-    except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "it holds a control code")
-        raise VocabularyError(
-            f"{source}: {f'line {mark.line + 1}: ' if mark else ''}not valid YAML: {problem}"
-        ) from None
-    except RecursionError:
-        raise VocabularyError(f"{source}: nested too deeply") from None
-    context = _fields(_fields(root).get("context", root))
-    if not _fields(context.get("expressions")):
-        raise VocabularyError(f"{source}: YAML, but not a Rhino context: it has no expressions")
+def read_rhino(tree: Tree, collector: Collector) -> None:
+    context = fields(tree.get("context", tree))
+    if not fields(context.get("expressions")):
+        problem = "neither a Rhino context nor Home Assistant's sentences: it has no expressions and no intents"
+        raise VocabularyError(f"{collector.source}: YAML, but {problem}")
     collector.plan = Plan(PRODUCT, (FIRST_SCREEN,))
-    slots = _fields(context.get("slots"))
-    reader = _Reader(collector, {name.lower() for name in slots})
-    for intent, expressions in _fields(context["expressions"]).items():
-        for line, expression in reader.texts(expressions):
-            collector.add(line, Entry(reader.pattern(line, expression), action=intent))
+    slots, macros = fields(context.get("slots")), fields(context.get("macros"))
+    reader = _Reader(collector, slots, macros)
+    for intent, expressions in context["expressions"].items():
+        for line, pattern in reader.patterns(expressions):
+            # Without a sign that makes it a pattern, its round brackets and quotes would be shown as they stand.
+            text = pattern if has_syntax(pattern) or not re.search(r'[("\[]', pattern) else f"{pattern} <NULL>"
+            collector.add(line, Entry(text, action=str(intent), role=Role.COMMAND))
     for name, values in slots.items():
         members = [(line, as_words(value)) for line, value in reader.texts(values)]
         if 0 < len(whole := " | ".join(words for _, words in members)) <= MAX_PHRASE_CHARACTERS:
             members = [(members[0][0], whole)]
         for line, words in members:
-            collector.add(line, Entry(f"<{_list_name(name)}> = {words}"))
-    for name, expressions in _fields(context.get("macros")).items():
-        for line, expression in reader.texts(expressions):
-            collector.add(line, Entry(f"<{reader.macro(name)}> = ({reader.pattern(line, expression)}) {{}}"))
-
-
-def _fields(node: "Node | None") -> dict[str, "Node"]:
-    pairs = node.value if node and _kind(node) == "mapping" else ()
-    return {key.value: value for key, value in pairs if _kind(key) == "scalar"}
-
-
-def _kind(node: "Node") -> str:
-    return getattr(node, "id", "")
-
-
-def _list_name(name: str) -> str:
-    return re.sub(r"^(?=\d)|\W", "_", name)
+            collector.add(line, Entry(f"<{reader.names.of(f'${name}', name)}> = {words}"))
+    for name, expressions in macros.items():
+        for line, pattern in reader.patterns(expressions):
+            collector.add(line, Entry(f"<{reader.names.of(f'@{name}', name)}> = ({pattern}) {{}}"))
 
 
 class _Reader:
-    def __init__(self, collector: Collector, slots: set[str]) -> None:
-        self._collector, self._slots, self._lines = collector, slots, 0
+    def __init__(self, collector: Collector, slots: Tree, macros: Tree) -> None:
+        self._collector, self.names = collector, Names()
+        self._percent = " ".join(collector.pronouncer.words("%"))
+        # A reference may differ from its list in letter case.
+        self._lists: dict[str, str] = {}
+        for sign, lists in (("$", slots), ("@", macros)):
+            for name in lists:
+                self._lists[sign + name] = self.names.of(sign + name, name)
+                self._lists.setdefault(sign + name.lower(), self._lists[sign + name])
 
-    def texts(self, node: "Node") -> Iterator[tuple[int, str]]:
-        for item in node.value if _kind(node) == "sequence" else [node]:
-            line, self._lines = item.start_mark.line + 1, self._lines + 1
-            if self._lines > _MAX_LINES:
-                raise VocabularyError(f"{self._collector.source}: holds more than the limit of {_MAX_LINES:,} lines")
-            if _kind(item) != "scalar":
-                self._collector.skip(line, "…", "is not text; an expression that begins with a bracket needs quotes")
-            elif item.value.strip():
-                yield line, " ".join(item.value.split())
+    def texts(self, node: Any) -> Iterator[tuple[int, str]]:
+        for item in items(node):
+            if not isinstance(item, Text):
+                reason = "is not text; an expression that begins with a bracket or holds a colon needs quotes"
+                self._collector.skip(line_of(item), "…", reason)
+            elif item.strip():
+                yield item.line, " ".join(item.split())
 
-    def macro(self, name: str) -> str:
-        return _list_name(name) + "_macro" * (name.lower() in self._slots)
+    def patterns(self, node: Any) -> Iterator[tuple[int, str]]:
+        for line, expression in self.texts(node):
+            try:
+                parts = [self._part(line, *symbol) for symbol in _SYMBOL.findall(expression)]
+            except VocabularyError as error:
+                self._collector.skip(line, expression, str(error))
+                continue
+            yield line, re.sub(r"(?<=[(\[]) +| +(?=[)\] ])|(?<=[)\]])(?=[(\[])", _spacing, "".join(parts)).strip()
 
-    def pattern(self, line: int, expression: str) -> str:
-        parts = []
-        for kind, name, macro, sign, word in _SYMBOL.findall(expression):
-            if kind in _SPELLING:
-                self._collector.add(line, Entry(f"<{_list_name(kind)}> = {_SPELLING[kind]}"), quietly=True)
-            if kind in _RANGES:
-                parts.append(_RANGES[kind].format(name or "number"))
-            elif kind:
-                parts.append(f"<{_list_name(kind)}>" if name in ("", kind.lower()) else f"<{name}: {_list_name(kind)}>")
-            else:
-                parts.append(f"<{self.macro(macro)}>" if macro else _SIGNS.get(sign) or as_words(word))
-        return re.sub(r"(?<=[(\[]) | (?=[)\]])", "", " ".join(parts))
+    def _part(self, line: int, space: str, kind: str, name: str, macro: str, sign: str, word: str) -> str:
+        if sign or word:  # as in "light(s)", a bracket may be part of a word
+            return " | " if sign == "," else space + (_SIGNS.get(sign) or as_words(word))
+        if kind in _RANGES:
+            return f" {_RANGES[kind].format(name=name or 'number', percent=self._percent)} "
+        if kind in _SPELLING:
+            own = self.names.of(kind, kind)
+            self._collector.add(line, Entry(f"<{own}> = {_SPELLING[kind]}"), quietly=True)
+        else:
+            written = f"${kind}" if kind else f"@{macro}"
+            if not (own := self._lists.get(written) or self._lists.get(written.lower(), "")):
+                raise VocabularyError(f"{written[:60]} is not defined")
+        return f" <{own if macro else slot(name or kind.lower().replace('.', '_'), own)}> "
+
+
+def _spacing(found: re.Match[str]) -> str:
+    return "" if found[0] else " "

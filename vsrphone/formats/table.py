@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
-from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.formats.collector import Collector, with_numbers
+from vsrphone.formats.collector import Collector
 from vsrphone.formats.columns import SAMPLE_ROWS, Layout, column_name, decide_layout
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import LABELS, NAMES, NUMBERS, Role, is_main, is_remote, shares_a_fax, words_of
-from vsrphone.formats.phone_numbers import clean_number, label_of, split_numbers
+from vsrphone.formats.phone_numbers import label_of, split_numbers
+from vsrphone.formats.phrase_table import read_phrases
 from vsrphone.formats.rows import COMMENT, Row
 from vsrphone.language.dictionary import model_phone
 
@@ -26,7 +26,7 @@ _CARD_FIELDS = {
     Role.NICKNAME: "nickname",
     Role.ORGANISATION: "organisation",
 }
-_NO = ("", "no", "false", "0")
+_ERROR = re.compile(r"#(N/A|NV|[A-Z]{3,8}[!?]|DIV/0!)")  # as a spreadsheet shows a formula that failed
 _DIALLING_ORDER = (Role.MOBILE, Role.HOME, Role.WORK, Role.PHONE, Role.FAX)
 
 
@@ -61,8 +61,7 @@ def read_table(rows: Iterator[Row], collector: Collector, chosen: Layout | None 
         numbers = _number_columns(layout)
         add_contacts(collector, (_card(line, cells, layout.roles, numbers) for line, cells in _singly(body, layout)))
     else:
-        for line, cells in body:
-            _add_phrase(collector, line, layout.roles, cells)
+        read_phrases(body, layout, collector)
 
 
 def _are_phones(collector: Collector, text: str) -> bool:
@@ -93,43 +92,19 @@ def _fitting(rows: Iterator[Row], layout: Layout, collector: Collector) -> Itera
         if any(cells[width:]):
             reason = "has more cells than the table has columns; put quotes round text that holds the delimiter"
             collector.skip(line, ", ".join(cells), reason)
-        elif layout.header is None and COMMENT.match(cells[0]) and not any(cells[1:]):
+        elif COMMENT.match(cells[0]) and (layout.header is None or len(cells) < width) and not any(cells[1:]):
             collector.skip(line, cells[0], "is taken as a title or a comment")
         elif cells == titles:
             collector.skip(line, ", ".join(cells), "repeats the header")
+        elif failed := [c for c, role in zip(cells, layout.roles, strict=False) if _is_error(c, role)]:
+            collector.skip(line, ", ".join(filter(None, cells)), f"a cell holds the spreadsheet's error {failed[0]}")
         else:
             yield line, cells + [""] * (width - len(cells))
 
 
-def _add_phrase(collector: Collector, line: int, roles: Sequence[Role], cells: Sequence[str]) -> None:
-    fields = {role: cell.replace("\n", " ") for role, cell in reversed(list(zip(roles, cells, strict=False))) if cell}
-    text = fields.get(Role.PHRASE if Role.PHRASE in roles else next(role for role in roles if role in NAMES))
-    if not text:
-        collector.skip(line, " ".join(filter(None, cells)), "the row has no phrase")
-        return
-    pronunciations = tuple(filter(None, map(str.strip, re.split("[;,]", fields.get(Role.PRONUNCIATIONS, "")))))
-    action, colon, argument = fields.get(Role.ACTION, "").partition(":")
-    if action[1:].islower() or action.isupper() or action.istitle():  # a spreadsheet's capitals, unlike "makeTea"'s
-        action = action.lower()
-    screen, leads_to, addressed = (
-        fields.get(role, "").lower() for role in (Role.SCREEN, Role.LEADS_TO, Role.ADDRESSED)
-    )
-    entry = Entry(text, pronunciations, action + colon + argument, screen, (), (), leads_to, addressed not in _NO)
-    numbers = {
-        number: label_of(label) or LABELS.get(role, "")
-        for role, cell in zip(roles, cells, strict=False)
-        if cell and role in NUMBERS
-        for number, label in _own_numbers(cell)
-    }
-    collector.add(line, with_numbers(entry, numbers) if numbers else entry)
-
-
-def _own_numbers(cell: str) -> Iterator[tuple[str, str]]:
-    """As an export writes them, they are taken as they stand. Typed ones may be several."""
-    for part in filter(str.strip, cell.split(":::")):
-        label, _, number = part.rpartition(": ")
-        typed = split_numbers(part)
-        yield from typed if len(typed) > 1 else [(clean_number(number), label)]
+def _is_error(cell: str, role: Role) -> bool:
+    """In a column of numbers, it is told like any other text, and the contact's other numbers are kept."""
+    return cell[:1] == "#" and role not in (Role.UNUSED, Role.FAX, *NUMBERS) and _ERROR.fullmatch(cell) is not None
 
 
 def _singly(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from vsrphone.design.entry import Entry
+from vsrphone.design.patterns import as_it_stands
 from vsrphone.formats.collector import Collector
 from vsrphone.language.dictionary import is_filler, model_phone, split_line
 from vsrphone.language.pronouncer import Pronouncer
-from vsrphone.limits import MAX_ENTRIES, MAX_VARIANTS
+from vsrphone.limits import MAX_ENTRIES
 
 _SAMPLE_LINES = 200
 _MAX_LITERAL_CHARACTERS = 1 << 20
@@ -22,14 +23,16 @@ _THRESHOLD = re.compile(
 _SENTENCE_MARK = re.compile(r"^[ \t]*+(?:</?s>|<eps>[ \t]+0\b)", re.MULTILINE)
 _COMMAND = re.compile(r"(\d{1,4})(?:\.0)?(\s*[,;]\s*|\s+)([^\W\d_][^,;\t]*)(?:[,;\t] ?([A-Za-z ]*))?[,;]*")
 _SLASH_COMMENT = re.compile(r"^[ \t]*+//.*", re.MULTILINE)
+_PHRASE_KEYS = ("phrase_list", "grammar", "phrases", "words", "commands")
 _DICTIONARY_SUFFIXES = (".dic", ".dict", ".lex")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     """Without comments."""
     for number, line in enumerate(text.split("\n"), 1):
-        if (line := line.strip()[:4096]) and not line.startswith(("#", ";;", "//")):
-            yield number, line
+        if (line := line.strip()) and not line.startswith(("#", ";;", "//")):
+            # Far beyond a phrase's limit, so what is cut is still reported as too long.
+            yield number, line if len(line) < 4096 else f"{line[:2048]} {line[-2048:]}"
 
 
 def _sample(text: str) -> list[str]:
@@ -38,7 +41,7 @@ def _sample(text: str) -> list[str]:
 
 def _as_written(phrase: str) -> str:
     """These tools want capitals throughout, which is not how anyone reads a result."""
-    return " ".join((phrase.lower() if phrase.isupper() else phrase).split())
+    return as_it_stands(" ".join((phrase.lower() if phrase.isupper() else phrase).split()))
 
 
 def read_tool_list(text: str, collector: Collector) -> bool:
@@ -82,16 +85,19 @@ def _read_marked(text: str, collector: Collector) -> None:
 
 
 def _command(line: str) -> re.Match[str] | None:
-    """ESP-SR's phonemes are letters in mixed case, such as "VnLYoM cP". Any other third cell makes it a table's row."""
-    command = _COMMAND.fullmatch(line.replace('"', ""))
-    return (
-        command if command and (not command[4] or command[3].isupper() or re.search(r"\w[A-Z]", command[4])) else None
-    )
+    return _COMMAND.fullmatch(line.replace('"', ""))
+
+
+def _has_phonemes(command: re.Match[str]) -> bool:
+    """ESP-SR's are letters in mixed case, such as "VnLYoM cP". Short ones, such as "Nb", look like any word."""
+    return bool(command[4] and (command[3].isupper() or re.search(r"\w[A-Z]", command[4])))
 
 
 def _are_commands(sample: list[str], named: bool) -> bool:
     """Without commas the ids must count up, since "10 Downing Street" and "2 minutes" are phrases."""
     found = [command for line in sample if (command := _command(line))]
+    if not named and not any(map(_has_phonemes, found)):  # any other third cell makes it a table's row
+        found = [command for command in found if not command[4]]
     if 2 * len(found) < len(sample) or not found:
         return False
     if named or all(command[2].strip() or command[4] for command in found):
@@ -147,7 +153,7 @@ def _read_dictionary(text: str, collector: Collector) -> None:
         if spoken := " ".join(phone for phone in phones if phone and phone != collector.pronouncer.phones[0]):
             ways.append(spoken)
     for phrase, (number, ways) in variants.items():
-        collector.add(number, Entry(phrase, tuple(dict.fromkeys(ways))[:MAX_VARIANTS]))
+        collector.add(number, Entry(phrase, tuple(dict.fromkeys(ways))))
     collector.note(None, "read as a pronouncing dictionary: each word is an entry, with its phones")
 
 
@@ -158,8 +164,10 @@ def read_vosk_phrases(text: str, collector: Collector) -> bool:
     phrases = _parse_literal(text)
     if isinstance(phrases, dict):
         settings = phrases["config"] if isinstance(phrases.get("config"), dict) else phrases
-        keys = ("phrase_list", "grammar", "phrases", "words", "commands")
-        phrases = next((settings[key] for key in keys if isinstance(settings.get(key), list | str)), None)
+        keys = [key for key in _PHRASE_KEYS if isinstance(settings.get(key), list | str)]
+        phrases = settings[keys[0]] if keys else None
+        for key in keys[1:]:
+            collector.note(None, f"read “{keys[0]}”, and not “{key}”", warning=True)
     if isinstance(phrases, str):  # as it is passed to KaldiRecognizer
         phrases = _parse_literal(phrases)
     if not (isinstance(phrases, list) and phrases and all(isinstance(phrase, str) for phrase in phrases)):
@@ -172,7 +180,7 @@ def read_vosk_phrases(text: str, collector: Collector) -> bool:
         if re.search("[\x00-\x1f\ud800-\udfff]", said):
             collector.skip(line, ascii(said), "holds a control code")
         elif said:
-            collector.add(line, Entry(said))
+            collector.add(line, Entry(as_it_stands(said)))
     return True
 
 

@@ -2,7 +2,9 @@
 
 import re
 
+from vsrphone.design.document import with_words_apart
 from vsrphone.design.entry import Entry
+from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, as_it_stands
 from vsrphone.formats.collector import Collector
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.headers import Role, kind_of, names_a_phone
@@ -10,6 +12,7 @@ from vsrphone.formats.phone_numbers import holds_numbers
 from vsrphone.formats.rows import COMMENT
 
 _SAMPLE_CHARACTERS = 16384
+_LONGEST_CONTACT = 400  # characters
 _INDENT = r"^[ \t\xa0]*+"
 _GAP = r"[ \t\xa0]+(?=\S)"
 # Word's bullets come as characters of its Symbol and Wingdings fonts, or as an "o" and a tab.
@@ -56,12 +59,13 @@ def without_markers(text: str, collector: Collector) -> str:
 def read_list(text: str, collector: Collector) -> None:
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        # A spreadsheet leaves its delimiter at the end of each line. The slice spares splitting a huge one.
-        phrase = " ".join(line.strip()[:4096].split()).rstrip(";, ")
+        # A spreadsheet leaves its delimiter at the end of each line. The limit spares splitting a huge one.
+        phrase = " ".join(line.strip().split(maxsplit=MAX_PATTERN_CHARACTERS)).rstrip(";, ")
         if not phrase:
             continue
         if not phrase[0].isalnum() and (wrapped := _WRAPPED.fullmatch(phrase)):
-            phrase = wrapped[wrapped.lastindex or 0].strip() or phrase
+            inner = wrapped[wrapped.lastindex or 0].strip() or phrase
+            phrase = inner if phrase[0] in "*`" else as_it_stands(inner)
         if COMMENT.match(phrase) or phrase.endswith(":"):
             collector.skip(number, phrase, "is taken as a title or a comment")
         else:
@@ -73,7 +77,7 @@ def read_list(text: str, collector: Collector) -> None:
         add_contacts(collector, (_card(number, phrase, 3) for number, phrase in stacked or lines))
     else:
         for number, phrase in lines:
-            collector.add(number, Entry(phrase))
+            collector.add(number, with_words_apart(Entry(phrase), collector.pronouncer.language))
 
 
 def _numbers_under_names(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -95,10 +99,14 @@ def _card(line: int, text: str, digits: int) -> Card:
     text, *below = text.split("\n")
     if below:
         return Card(line, display=text, numbers=[(number, "") for number in below])
-    if (turned := _NUMBER_AND_NAME.fullmatch(text[:400])) and holds_numbers(turned[1], digits):
+    if (
+        len(text) <= _LONGEST_CONTACT
+        and (turned := _NUMBER_AND_NAME.fullmatch(text))
+        and holds_numbers(turned[1], digits)
+    ):
         text = f"{turned[2]} {turned[1]}"
-    parts = _NAME_AND_NUMBERS.fullmatch(text[:400])
-    if not parts or not holds_numbers(parts[3], digits):
+    parts = _NAME_AND_NUMBERS.fullmatch(text[: _LONGEST_CONTACT + 1])
+    if not parts or len(text) > _LONGEST_CONTACT or not holds_numbers(parts[3], digits):
         return Card(line, display=text)
     *name, last = parts[1].split()
     marked = parts[2].strip() or parts[1][0].isupper() or not re.fullmatch(r"[1-9]\d{6,}", parts[3])

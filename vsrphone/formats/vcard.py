@@ -15,7 +15,7 @@ from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
 from vsrphone.formats.contacts import Card, add_contacts
 from vsrphone.formats.phone_numbers import label_of
-from vsrphone.text import decode_text, wide_or_marked_encoding
+from vsrphone.text import decode_text, encoding_of
 
 MAX_VCARD_BYTES = 256 << 20  # photos make these files large
 _MAX_PROPERTY_BYTES = 8192
@@ -23,14 +23,16 @@ _MAX_NUMBERS_READ = 1000
 _MAX_PROPERTIES = 2_000_000
 
 _BEGINNING = re.compile(rb"^(?:\xef\xbb\xbf)?[ \t]*BEGIN *: *VCARD", re.IGNORECASE | re.MULTILINE)
-# Only the properties that we use are matched, so a photo costs no more than a scan.
+# Only the properties that we use are matched, so a photo costs no more than a scan. So are all in quoted-printable,
+# whose further lines are not indented, and may look like properties.
 _PROPERTY_START = re.compile(
-    rb"^(?:\xef\xbb\xbf)?(?:([\w-]{1,40})\.)?(BEGIN|END|VERSION|FN|N|NICKNAME|ORG|TEL|X-ABLABEL"
-    rb"|X-PHONETIC-(?:FIRST|LAST)-NAME)(?= ?[;:])",
+    rb"^(?:\xef\xbb\xbf)?(?:([\w-]{1,40})\.)?(BEGIN|END|VERSION|FN|N|NICKNAME|ORG|TEL|X-ABLABEL|KIND|X-ABSHOWAS"
+    rb"|X-PHONETIC-(?:FIRST|LAST)-NAME"
+    rb"|(?P<unused>[\w-]{1,60})(?=;(?:[^:\n]|\n[ \t]){0,200}?QUOTED-PRINTABLE))(?= ?[;:])",
     re.IGNORECASE | re.MULTILINE,
 )
 _PROPERTY_END = re.compile(rb"\n(?![ \t])|\Z")
-_QUOTED_PRINTABLE_END = re.compile(rb"(?<!=)\n(?![ \t])|\n(?=END:VCARD)|\Z", re.IGNORECASE)
+_QUOTED_PRINTABLE_END = re.compile(rb"(?<!=)\n(?![ \t])|\n(?=END:VCARD\s*(?:\Z|BEGIN:VCARD))|\Z", re.IGNORECASE)
 _PARAMETERS = re.compile(rb'((?:"[^"]*"|[^:])*+):')
 _PARTICLE = re.compile(rb"(?:van|von|der|den|de|del|di|da|du|la|le) ")
 _INDENTED = re.compile(rb"(?:[ \t]*\n)*+([ \t]+)BEGIN:VCARD *\n\1", re.IGNORECASE)
@@ -50,7 +52,7 @@ def read_vcards(data: bytes, collector: Collector) -> None:
 
 
 def _cards(data: bytes, source: str) -> Iterator[Card]:
-    recoded = wide_or_marked_encoding(data) not in (None, "utf-8")
+    recoded = encoding_of(data[:4096]).startswith(("utf-16", "utf-32"))
     if recoded:
         data = decode_text(data, source).encode()
     data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -75,6 +77,10 @@ def _cards(data: bytes, source: str) -> Iterator[Card]:
                     for (number, parameters), group in zip(card.numbers, groups, strict=True)
                 ]
                 yield card
+        elif name == "TEL" and not cards:
+            yield Card(line, numbers=[(raw.decode("ascii", "ignore"), "")], problem="the number is outside any card")
+        elif name == "TOO LONG" and cards:
+            cards[-1].problem = f"line {line} is longer than the limit of {_MAX_PROPERTY_BYTES:,} bytes"
         elif len(cards) == 1:
             card = cards[0]
             try:
@@ -118,12 +124,15 @@ def _properties(data: bytes, source: str) -> Iterator[tuple[int, bytes, str, str
             return
         line, counted = line + data.count(b"\n", counted, start.start()), start.start()
         body = _up_to(_PROPERTY_END, data, start.end())
-        if b"quoted-printable" in body.partition(b":")[0].lower():
+        if printable := b"quoted-printable" in body.partition(b":")[0].lower():
             body = _up_to(_QUOTED_PRINTABLE_END, data, start.end())
-            position = start.end() + len(body)
-            body = _join_soft_lines(body)
-        else:
-            position = start.end() + len(body)
+        position = start.end() + len(body)
+        if start["unused"]:
+            continue
+        if len(body) > _MAX_PROPERTY_BYTES:
+            yield line, b"", "TOO LONG", "", b""
+            continue
+        body = _join_soft_lines(body) if printable else body
         # Version 2.1 folds before a space that belongs to the text; later ones add the space.
         body = body.replace(b"\n", b"") if keeps_spaces else body.replace(b"\n ", b"").replace(b"\n\t", b"")
         if not (parameters := _PARAMETERS.match(body)):
@@ -153,7 +162,7 @@ def _join_soft_lines(body: bytes) -> bytes:
 
 
 def _up_to(end: re.Pattern[bytes], data: bytes, start: int) -> bytes:
-    found = end.search(data, start, start + _MAX_PROPERTY_BYTES)
+    found = end.search(data, start)
     return data[start : found.start() if found else start]
 
 
@@ -167,17 +176,13 @@ def _decode(raw: bytes, parameters: str, recoded: bool) -> str:
             raw, escaped = binascii.a2b_base64(raw), True
     charset = _CHARSET.search(parameters)
     # An editor that saves the file again changes its bytes, but not the charsets that it declares.
-    if charset and (escaped or not (recoded or _is_utf8(raw))):
+    if charset and (escaped or not (recoded or raw.isascii() or encoding_of(raw) == "utf-8")):
         try:
             if codecs.lookup(charset[1]).name not in ("iso8859-1", "unicode-escape", "raw-unicode-escape", "utf-7"):
                 return unicodedata.normalize("NFC", raw.decode(charset[1]))
         except (LookupError, ValueError):
             pass
     return decode_text(raw, "")
-
-
-def _is_utf8(raw: bytes) -> bool:
-    return raw.decode("utf-8", "ignore").encode() == raw
 
 
 def _take_name(card: Card, name: str, value: str) -> None:
@@ -193,6 +198,8 @@ def _take_name(card: Card, name: str, value: str) -> None:
         card.family = first
     elif name == "NICKNAME":
         card.nickname = card.nickname or first.partition(",")[0]
+    elif name in ("KIND", "X-ABSHOWAS"):
+        card.is_organisation = first.lower() in ("org", "company", "group", "location")
     elif name == "ORG":
         card.organisation = card.organisation or first
 

@@ -113,7 +113,7 @@ class Pronouncer:
 
     def words(self, sentence: str) -> list[str]:
         """The words of a sentence of any length as they are most usually said. "b." is the letter's name."""
-        return [word for ways in self._parts(sentence) for word in ways[0].split()]
+        return [word for ways in self.wordings(sentence) for word in ways[0].split()]
 
     def pronounce_words(self, sentence: str) -> list[tuple[bytes, ...]]:
         """The variants of each of the sentence's `words`, as it is said before the next."""
@@ -152,7 +152,7 @@ class Pronouncer:
     def _say(self, text: str, is_name: bool, followed: bool) -> Spoken:
         if self._is_as_listed(text) and (listed := self.lookup(text)):
             return Spoken(listed[:MAX_VARIANTS], False)
-        parts = self._parts(text)
+        parts = self.wordings(text)
         words = {word for ways in parts for way in ways for word in way.split()}
         unknown = {word for word in words if not all(map(self.lookup, self._pieces(word)))}
         heard: list[Accent] = [lambda _, variants: variants, *self._habits]
@@ -171,7 +171,7 @@ class Pronouncer:
             return True
         return rules.whole_dictionary and text.isalpha() and not (text.isupper() or text.lower() in rules.abbreviations)
 
-    def _parts(self, text: str) -> list[list[str]]:
+    def wordings(self, text: str) -> list[list[str]]:
         if self.spelling:
             return normalise(text, self.spelling, self.lookup)
         chunks = unicodedata.normalize("NFC", text).split()

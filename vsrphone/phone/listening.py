@@ -17,7 +17,6 @@ from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.pronouncer import pronouncer_for
-from vsrphone.phone.plans import plan_of
 from vsrphone.phone.texts import with_slots_translated
 
 if TYPE_CHECKING:
@@ -185,7 +184,7 @@ class Listening:
 
 def listening_on(design: Design, screen: str = "", addressed: bool = False) -> Listening:
     """For one screen of a design, or without one for all together. Raises `VocabularyError` if there is no such."""
-    screens = tuple(dict.fromkeys((*screen_names(plan_of(design)), *named_screens(design.entries))))
+    screens = tuple(dict.fromkeys((*screen_names(design.plan), *named_screens(design.entries))))
     if screen and screen.lower() not in screens:
         raise VocabularyError(f"there is no screen {screen[:40]!r}; the screens are {', '.join(screens)}")
     situation = Situation(frozenset([screen.lower()] if screen else ()), addressed)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from vsrphone.errors import Skipped, VocabularyError
+from vsrphone.errors import VocabularyError
 from vsrphone.formats.columns import Layout
 from vsrphone.formats.export import export_vocabulary
 from vsrphone.gui.editor.document import Document, count_entries
@@ -36,9 +36,8 @@ class Files:
     def export(self, path: str) -> None:
         document, entries = self.document, self.document.entries
 
-        def done(left_out: Sequence[Skipped]) -> None:
-            warnings = [f"“{each.text}” is left out: {each.reason}." for each in left_out[:1]]
-            document.report(f"Wrote {count_entries(len(entries) - len(left_out))} to {Path(path).name}.", *warnings)
+        def done(losses: Sequence[str]) -> None:
+            document.report(f"Wrote {count_entries(len(entries))} to {Path(path).name}.", *losses)
 
         write = partial(export_vocabulary, Path(path), entries, document.plan)
         self._worker.submit(f"export {path}", write, done, document.refuse)

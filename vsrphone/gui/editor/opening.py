@@ -16,7 +16,6 @@ from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.paths import config_folder
 from vsrphone.phone.defaults import example_designs, open_store
 from vsrphone.phone.phone import Phone
-from vsrphone.phone.plans import plan_of
 
 UNTITLED = "Untitled"
 
@@ -47,14 +46,17 @@ def open_vocabulary(
     if path.suffix.lower() == ".json" and path.is_file() and not is_example:
         store = VocabularyStore(path)
         if not store.problem:
-            return _opened(store, UNTITLED if is_untitled(path) else path.name)
+            return _opened(store, UNTITLED if is_untitled(path) else path.name)._replace(notes=store.notes)
     vocabulary = read_vocabulary(path, pronouncer_for(language), layout=layout)
-    store = VocabularyStore(copy or new_copy_path(path), vocabulary.entries, plan_of(vocabulary))
+    store = VocabularyStore(copy or new_copy_path(path), vocabulary.entries, vocabulary.plan)
     opened = _opened(store, path.name)._replace(original=path, copies=find_copies(path, vocabulary.entries))
     if copy:
         return opened
     return opened._replace(
-        skipped=vocabulary.skipped, notes=vocabulary.notes, layout=vocabulary.layout, states_language=is_example
+        skipped=vocabulary.skipped,
+        notes=vocabulary.notes,
+        layout=vocabulary.layout,
+        states_language=vocabulary.states_language,
     )
 
 
