@@ -101,6 +101,13 @@ static void put_time(struct writer *writer, uint32_t minutes)
     put_two_digits(writer, minutes - 60 * hours);
 }
 
+static void put_date(struct writer *writer, uint32_t date)
+{
+    put_two_digits(writer, date >> VALUES_MONTH_SHIFT);
+    put(writer, '-');
+    put_two_digits(writer, date & ((1u << VALUES_MONTH_SHIFT) - 1));
+}
+
 static void put_number(struct writer *writer, uint32_t number)
 {
     static const uint32_t powers[] = {1000000000, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1};
@@ -121,14 +128,16 @@ static void put_sum(struct writer *writer, uint32_t kind, uint32_t sum)
 {
     if (kind == VALUES_MINUTES)
         put_time(writer, sum);
+    else if (kind == VALUES_DATE)
+        put_date(writer, sum);
     else if (kind == VALUES_NUMBER)
         put_number(writer, sum);
 }
 
-/* Words are joined with spaces, digits run together, and the others add up to a time of day or a number. */
+/* Words are joined with spaces, digits run together, and the others add up to a time of day, a date or a number. */
 static void put_value(struct writer *writer, struct walk *walk, const char *slot)
 {
-    uint32_t last = ACTIONS_END, sum = 0;
+    uint32_t last = VALUES_HEAD, sum = 0;
     begin(walk);
     for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
         uint32_t kind = kind_of(piece);
@@ -138,7 +147,7 @@ static void put_value(struct writer *writer, struct walk *walk, const char *slot
             put_sum(writer, last, sum);
             sum = 0;
         }
-        if (last != ACTIONS_END && (kind != last || kind == VALUES_WORDS))
+        if (last != VALUES_HEAD && kind != VALUES_TAIL && (kind != last || kind == VALUES_WORDS))
             put(writer, ' ');
         if (kind >= VALUES_MINUTES) {
             sum += piece->value;

@@ -145,14 +145,18 @@
 
 /* vsrphone/target/actions.py */
 #define ACTIONS_AS_SAID 4294967295
-#define ACTIONS_COMMAND 4
-#define ACTIONS_END 6
+#define ACTIONS_COMMAND 7
+#define ACTIONS_END 9
 #define ACTIONS_KIND_SHIFT 24
 #define ACTIONS_NO_RUNS 2147483648
-#define ACTIONS_QUESTION 5
+#define ACTIONS_QUESTION 8
 
 /* vsrphone/design/values.py */
+#define VALUES_DATE 5
 #define VALUES_DAY_MINUTES 1440
-#define VALUES_MINUTES 2
-#define VALUES_NUMBER 3
+#define VALUES_HEAD 2
+#define VALUES_MINUTES 4
+#define VALUES_MONTH_SHIFT 5
+#define VALUES_NUMBER 6
+#define VALUES_TAIL 3
 #define VALUES_WORDS 0

@@ -4,6 +4,7 @@ Both travel as tags. The `Entry` of the command is one tag, and each piece of a 
 """
 
 import functools
+import re
 import zlib
 from collections.abc import Iterable, Mapping
 from itertools import groupby
@@ -16,8 +17,12 @@ CONTACT, LABEL = "contact", "label"  # the names of slots
 UNNAMED = ""  # takes the words of a command that has no action, and so nothing else to mean; it is not reported
 MISSING = "?"  # the value of a slot that is still to be asked for
 SHOW_CONTACT = "show contact"  # what a contact's name does when it is said alone
-WORDS, DIGITS, MINUTES, NUMBER = range(4)
+# The kinds of piece. A HEAD, such as "-", begins a value and has no space after it. A TAIL, such as ".5", has none
+# before it. From MINUTES on, neighbours of a kind add up: to a time of day, to "05-03", or to a whole number.
+WORDS, DIGITS, HEAD, TAIL, MINUTES, DATE, NUMBER = range(7)
+MONTH_SHIFT = 5  # a DATE's lower bits hold the day
 DAY_MINUTES = 24 * 60
+_NUMERAL = re.compile(r"(-?)(0|[1-9][0-9]{0,8})(\.[0-9]+)?")
 
 
 class Value(NamedTuple):
@@ -36,18 +41,25 @@ def values_of(pieces: Iterable[Value]) -> dict[str, str]:
     for piece in pieces:
         if piece.slot != UNNAMED:
             slots.setdefault(piece.slot, []).append(piece)
-    return {
-        slot: " ".join(_joined(kind, [p.text for p in run]) for kind, run in groupby(own, lambda piece: piece.kind))
-        for slot, own in slots.items()
-    }
+    return {slot: _value(own) for slot, own in slots.items()}
+
+
+def _value(pieces: list[Value]) -> str:
+    text, last = "", HEAD
+    for kind, run in groupby(pieces, lambda piece: piece.kind):
+        text += " " * (last != HEAD and kind != TAIL) + _joined(kind, [piece.text for piece in run])
+        last = kind
+    return text
 
 
 def _joined(kind: int, texts: list[str]) -> str:
     if kind == MINUTES:
         return "{:02}:{:02}".format(*divmod(sum(map(int, texts)) % DAY_MINUTES, 60))
+    if kind == DATE:
+        return "{:02}-{:02}".format(*divmod(sum(map(int, texts)), 1 << MONTH_SHIFT))
     if kind == NUMBER:
         return str(sum(map(int, texts)))
-    return ("" if kind == DIGITS else " ").join(texts)
+    return (" " if kind == WORDS else "").join(texts)
 
 
 def filled_action(entry: Entry, values: Mapping[str, str]) -> str:
@@ -72,8 +84,13 @@ def _hash(tag: Value | Entry) -> int:
         if tag.is_contact:
             return hash_of([SHOW_CONTACT]) + _hash(Value(CONTACT, tag.text))
         return hash_of([tag.purpose]) if tag.purpose else 0 if tag.is_pattern else _hash(Value(UNNAMED, tag.text))
-    if tag.kind in (MINUTES, NUMBER):
+    if tag.kind >= MINUTES:
         return 2 * int(tag.text) * (hash_of([tag.slot]) | 1)
-    parts = tag.text if tag.kind == DIGITS else tag.text.casefold().split()
+    if tag.kind == WORDS and len(words := tag.text.split()) != 1:
+        return sum(_hash(Value(tag.slot, word)) for word in words)
+    if tag.kind == WORDS and (found := _NUMERAL.fullmatch(tag.text)):  # it means what its pieces would
+        pieces = zip(found.groups(), (HEAD, NUMBER, TAIL), strict=True)
+        return sum(_hash(Value(tag.slot, text, kind)) for text, kind in pieces if text is not None)
+    parts = tag.text if tag.kind == DIGITS else [tag.text.strip().casefold()]
     # A CRC is linear, so a second one keeps "from a, to b" apart from "from b, to a".
     return hash_of(str(zlib.crc32(f"{tag.slot}={part}".encode(errors="replace"))) for part in parts)

@@ -104,7 +104,7 @@ def _of_tags(tags: Iterable[Tag | int], said: str, is_jsgf: bool) -> Iterator[Pi
                 yield from _of_command(tag, said)
                 yield from ((QUESTION, *asked) for asked in questions_of(tag).items())
             case Value(slot, text, kind) if slot != UNNAMED:
-                if kind in (MINUTES, NUMBER):
+                if kind >= MINUTES:
                     yield kind, slot, int(text) % (DAY_MINUTES if kind == MINUTES else 1 << 32)
                 else:
                     yield kind, slot, AS_SAID if said and text == said else text
