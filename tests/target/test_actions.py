@@ -72,6 +72,15 @@ def test_a_design_s_sentences_mean_the_same(path):
     assert len(slots_seen) >= 3
 
 
+@pytest.mark.parametrize("kind", ["-1000000..1000000", "-3..30 by 0.25", "time", "duration", "date"])
+def test_a_built_in_slot_has_the_same_value(kind):
+    grammar = compile_phrases([Entry("set <both>", action="set"), f"<both> = from <a: {kind}> [<b: {kind}>]"])
+    core = Core(grammar)
+    for steps in random_paths(grammar, 100):
+        whole, *_, slots = core.understand(steps[0][1], steps)
+        assert whole and dict(slots) == grammar.reading_of(steps).values
+
+
 def test_jsgf_gives_its_rule_slots_and_tags():
     grammar = parse_grammar("""
         <digit> = one {1} | two {2};  <number> = <digit>+;  <who> = home | the office {work};

@@ -81,7 +81,7 @@ class Grammar(Lexicon):
 
     def read(self, text: str) -> Reading | None:
         """The likeliest meaning of a sentence, in any letter case; None if the grammar does not hold it."""
-        words, first_arc = plain_text(text).split(), self.tables.first_arc
+        words, first_arc = plain_text(text, self.phones).split(), self.tables.first_arc
         # A place beyond the last word stands for the sentence's end.
         waiting: list[tuple[float, int, int, tuple[tuple[int, int], ...]]] = [(0.0, 0, 0, ())]
         seen = set()

@@ -14,6 +14,9 @@ from vsrphone.design.entry import Entry
 from vsrphone.design.hashes import meaning_of
 from vsrphone.design.values import Tag, meaning_of_tags
 from vsrphone.errors import VocabularyError
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.number_words import number_words
+from vsrphone.language.phones import language_of
 from vsrphone.language.pronouncer import Pronouncer, Spoken
 
 _MAX_COST = 255
@@ -33,8 +36,8 @@ class WordList:
 
     @cached_property
     def by_text(self) -> dict[str, int]:
-        entries = self.lexicon.entries if self.lexicon else ()
-        return {plain_text(entry.text): index for index, entry in reversed(list(enumerate(entries)))}
+        entries, phones = (self.lexicon.entries, self.lexicon.phones) if self.lexicon else ((), ())
+        return {plain_text(entry.text, phones): index for index, entry in reversed(list(enumerate(entries)))}
 
     @cached_property
     def meanings(self) -> np.ndarray:
@@ -65,8 +68,9 @@ class _Key(tuple):
 _compiled: WeakValueDictionary[_Key, WordList] = WeakValueDictionary()
 
 
-def plain_text(text: str) -> str:
-    return " ".join(text.casefold().split())
+def plain_text(text: str, phones: Sequence[str]) -> str:
+    """As typed text is matched in the language of `phones`."""
+    return number_words(language_of(phones) or ENGLISH).in_parts(text.lower()).casefold()
 
 
 def compile_list(

@@ -1,4 +1,4 @@
-"""What slots stand for: the user's lists, the contacts, number ranges, digit strings and clock times."""
+"""What slots stand for: the user's lists, the contacts, and failing those the built-in slots."""
 
 import copy
 import functools
@@ -6,36 +6,30 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from vsrphone.compiler.binding import Binder, Need, Owners
+from vsrphone.compiler.built_in import built_in
 from vsrphone.compiler.wordings import Wordings
 from vsrphone.design.contacts import name_of, spoken_names
 from vsrphone.design.entry import Entry
-from vsrphone.design.jsgf import MAX_RANGE, parse_expansion
 from vsrphone.design.patterns import definition
 from vsrphone.design.rules import (
     NO_SOURCE,
-    NULL,
     Choice,
     Expansion,
     Listed,
     Mistake,
-    Repeat,
     Rule,
-    Series,
     Source,
     Tagged,
     Token,
-    tagged,
 )
-from vsrphone.design.syntax import DIGIT_STRING, RANGE, branches_of, parse, walk
-from vsrphone.design.values import CONTACT, DAY_MINUTES, DIGITS, MINUTES, Tag, Value
+from vsrphone.design.syntax import branches_of, parse, walk
+from vsrphone.design.values import CONTACT, Tag, Value
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.numerals import numerals_of
 
 MAX_LIST_NESTING = 20
 MAX_USES = 5000  # of lists, under different names or within different lists
 MOST_SPELT_OUT = 64  # wordings of one alternative; the rest of a wider one goes on arcs of its own
-_TIME = "time"
 
 Needs = Mapping[str, tuple[Need, int]]
 
@@ -94,7 +88,7 @@ class Scope:
             name, members = self._given.get(need.kind) or (CONTACT, spoken_names(self._entries))
             tags = tuple([_member_tags(member, owners) for member in members])
             return Rule(need.slot if need.renamed else name, Listed(tuple(members), tags), NO_SOURCE)
-        if body := _built_in(need.kind, owners, self.language):
+        if body := built_in(need.kind, owners, self.language):
             return Rule(need.slot, body, NO_SOURCE)
         raise VocabularyError(f"there is no list <{need.kind}>; add a line such as <{need.kind}> = this | that")
 
@@ -162,53 +156,3 @@ def _row(entry: Entry, need: Need) -> _Row:
     return _Row(
         Listed(entries, tuple(way.tags for way in spelt), weights if any(weights) else ()), others, binder.needs
     )
-
-
-@functools.lru_cache(maxsize=64)
-def _built_in(kind: str, owners: Owners, language: str) -> Expansion | None:
-    numerals = numerals_of(language)
-    if found := RANGE.fullmatch(kind):
-        values = range(int(found[1]), int(found[3]) + 1, int(found[4] or 1))
-        if not values or (found[2] and values[0] < 1):
-            raise VocabularyError("a range runs upwards, as in <0..100> or <1st..31st>")
-        if len(values) > MAX_RANGE:
-            raise VocabularyError(f"a range holds at most {MAX_RANGE:,} numbers; use <digits>")
-        say = numerals.ordinal if found[2] else numerals.cardinal
-        said = {words: str(value) for value in values for words in say(value)}
-        tags: list[tuple[Tag, ...]] = [(each, *(Value(owner, each) for owner in owners)) for each in said.values()]
-        return Listed(tuple(map(Entry, said)), tuple(tags))
-    if found := DIGIT_STRING.fullmatch(kind):
-        least, exact = int(found[1] or 1), bool(found[1] and not found[2]) or (kind == "digit")
-        singly = _digit_string(_digit(numerals.digits, owners, 1 if exact else 2), least, exact)
-        if not numerals.pairs or (exact and least % 2):
-            return singly
-        # Mixed, "vingt sept" could be 207 as well as 27.
-        return Choice((singly, _digit_string(_digit(numerals.pairs, owners, 2), (least + 1) // 2, exact)), (0.0, 0.0))
-    if kind == _TIME:
-        # The whole day makes midnight's hash differ from that of no time at all.
-        day = tagged(NULL, *(Value(owner, str(DAY_MINUTES), MINUTES) for owner in owners))
-        return Series((day, _in_minutes(parse_expansion(Source("", numerals.clock()))[0], owners)))
-    return None
-
-
-def _digit_string(word: Listed, least: int, exact: bool) -> Expansion:
-    words = (*[word] * (least - 1), word if exact else Repeat(word))
-    return Series(words) if least > 1 else words[0]
-
-
-def _digit(names: Mapping[str, str], owners: Owners, most: int) -> Listed:
-    """One word for up to `most` digits."""
-    said = {words: digits for words, digits in names.items() if len(digits) <= most}
-    tags = tuple((*digits, *(Value(owner, digits, DIGITS) for owner in owners)) for digits in said.values())
-    return Listed(tuple(map(Entry, said)), tags)
-
-
-def _in_minutes(part: Expansion, owners: Owners) -> Expansion:
-    match part:
-        case Tagged(body, str(minutes)):
-            return tagged(_in_minutes(body, owners), *(Value(owner, minutes, MINUTES) for owner in owners))
-        case Series(parts):
-            return Series(tuple(_in_minutes(each, owners) for each in parts))
-        case Choice(branches, nats):
-            return Choice(tuple(_in_minutes(each, owners) for each in branches), nats)
-    return part

@@ -17,7 +17,8 @@ from vsrphone.design.rules import NULL, VOID, Choice, Expansion, Reference, Repe
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.language import language_for
 
-RANGE = re.compile(r"(-?\d{1,9})(st|nd|rd|th)? ?\.\. ?(-?\d{1,9})(?:st|nd|rd|th)?(?: by ([1-9]\d{0,8}))?", re.ASCII)
+_BOUND = r"(-?\d{1,9}(?:[.,]\d+)?)"
+RANGE = re.compile(rf"{_BOUND}(st|nd|rd|th)? ?\.\. ?{_BOUND}(?:st|nd|rd|th)?(?: by {_BOUND})?", re.ASCII)
 DIGIT_STRING = re.compile(r"number|(?:([1-9]\d?)(\+)? )?digits?", re.ASCII)
 _PLAIN_WORD = re.compile(r"(?:\w|(?<=\w)['’.&-](?!\.)| )+")
 
@@ -26,7 +27,7 @@ class Slot(NamedTuple):
     """`<name: kind? question>`. A slot with a question may be left out, and is then asked for."""
 
     name: str
-    kind: str  # in lower case: a list's name, a range, a string of digits, or "time"
+    kind: str  # in lower case: a list's name, a range, a string of digits, "time", "duration" or "date"
     question: str
     renamed: bool
 

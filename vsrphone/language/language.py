@@ -9,6 +9,7 @@ from vsrphone.language.codes import NAMES, language_code
 from vsrphone.language.conventions import Conventions, conventions
 from vsrphone.language.number_words import NumberWords, number_words
 from vsrphone.language.tables import FOLDER, items_of, read_table, ways_of
+from vsrphone.language.times import Times, times_of
 
 if TYPE_CHECKING:
     from vsrphone.language.pronouncer import Pronouncer
@@ -41,6 +42,10 @@ class Language:
     @property
     def numbers(self) -> NumberWords:
         return number_words(self.code)
+
+    @property
+    def times(self) -> Times:
+        return times_of(self.code)
 
     @property
     def pronouncer(self) -> "Pronouncer":
