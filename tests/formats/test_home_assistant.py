@@ -1,5 +1,6 @@
 """Home Assistant's sentences, against what its own parser makes of them."""
 
+import itertools
 import random
 
 import pytest
@@ -108,7 +109,7 @@ def test_a_random_template_has_the_sentences_that_hassil_samples():
     for seed in range(200):
         template = f"go{random_template(random.Random(seed), 2)}"
         expected = {tuple(text.split()) for text in sample_expression(parse_sentence(template).expression)}
-        assert sentences(Speller({}, None, None).spell(template)) == expected, template
+        assert sentences(Speller({}, None, None, itertools.count(1)).spell(template)) == expected, template
 
 
 def test_the_projects_folders_are_read_together(tmp_path):

@@ -159,14 +159,14 @@ def migrated(entry: Entry) -> Entry:
 
 
 def parse_plan(document: dict[str, Any], source: str) -> Plan:
-    kind, screens = document.get("kind", Plan.kind), document.get("screens", [])
+    kind, screens = str(document.get("kind", Plan.kind)).strip().lower(), document.get("screens", [])
     if kind not in KINDS:
         raise VocabularyError(f"{source}: damaged: its kind must be one of {', '.join(KINDS)}")
     names = isinstance(screens, list) and all(isinstance(n, str) and as_name(n) for n in screens)
     if not names or len(screens) > MAX_SCREENS or (kind == PRODUCT and not screens):
         rule = f"up to {MAX_SCREENS} names, and for a product at least one"
         raise VocabularyError(f"{source}: damaged: its screens must be {rule}")
-    if (language := document.get("language", ENGLISH)) not in tuple(NAMES):
+    if (language := str(document.get("language", ENGLISH)).strip().lower()) not in tuple(NAMES):
         raise VocabularyError(f"{source}: its language must be one of {', '.join(NAMES)}")
     model, sensitivity = document.get("model", ""), document.get("sensitivity")
     if not isinstance(model, str):

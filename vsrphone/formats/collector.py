@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from vsrphone.formats.columns import Layout
 
 MAX_NUMBERS = 32
+# A pattern with few groups is spelt out as a list. Further groups cost arcs, of which a grammar has 60,000.
+_FREE_GROUPS, _MAX_GROUPS = 4, 40_000
 _SHOWN_CHARACTERS = 80
 
 
@@ -37,6 +39,7 @@ class Collector:
         self.plan = Plan()  # as far as the file states it
         self.states_language = False
         self.file = ""  # which is being read, if the source is a folder
+        self._groups = 0
         self._notes: list[Note] = []
         self._entries: dict[str, Entry] = {}
         self._places: dict[str, tuple[int, str]] = {}
@@ -59,7 +62,11 @@ class Collector:
                 self._merge(key, line, entry)
         elif len(self._entries) == MAX_ENTRIES:
             raise VocabularyError(f"{self.source}: holds more than the limit of {MAX_ENTRIES:,} entries")
+        elif self._groups > _MAX_GROUPS:
+            problem = f"its long patterns hold more than the limit of {_MAX_GROUPS:,} brackets"
+            raise VocabularyError(f"{self.source}: line {line}: {problem}")
         else:
+            self._groups += max(text.count("[") + text.count("(") - _FREE_GROUPS, 0)
             self._entries[key], self._places[key] = entry, (line, self.file)
 
     def skip(self, line: int, text: str, reason: str) -> None:

@@ -152,7 +152,9 @@ def _check_titled_numbers(columns: Sequence[_Column], are_phones: Callable[[str]
         elif column.role is Role.PRONUNCIATIONS and column.holds_numbers(3):
             column.role = Role.PHONE
         elif column.role is Role.ROLE:  # it may as well be a person's job
-            if not has_phrases or (column.cells and not column.mostly(lambda cell: cell.lower() in tuple(EntryRole))):
+            if not has_phrases or (
+                column.cells and not column.mostly(lambda cell: " ".join(words_of(cell)) in tuple(EntryRole))
+            ):
                 column.role = Role.UNUSED
         elif column.role is Role.ORGANISATION and column.holds_numbers():
             column.role = Role.WORK

@@ -14,12 +14,13 @@ from vsrphone.design.rules import NULL, VOID, Expansion, Reference, Series, Toke
 from vsrphone.design.syntax import as_words, walk, write
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
-from vsrphone.formats.hassil_templates import Speller
+from vsrphone.formats.hassil_templates import Speller, TooManySteps
 from vsrphone.formats.names import Names, slot
 from vsrphone.formats.yaml_tree import Text, Tree, fields, items, line_of
 
 _OF_THE_HOME = ("name", "area", "floor")  # lists that Home Assistant fills as it runs
 _INLINE_RANGE = re.compile(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?")
+_MAX_STEPS = 800_000  # four times what the largest of our six languages takes
 _LONGEST_INLINED = 200  # characters of a rule; words in place compile to fewer arcs than a list does
 
 
@@ -46,7 +47,8 @@ class _Reader:
         self._block: Tree = {}
         self._lists: Mapping[Any, Any] = {}
         self._rules: Mapping[Any, Any] = fields(tree.get("expansion_rules"))
-        self._shared = Speller(self._rules, self._fill, self._name_rule)
+        self._budget = iter(range(_MAX_STEPS, 0, -1))
+        self._shared = Speller(self._rules, self._fill, self._name_rule, self._budget)
         self._sentence = Text()
         self._wildcards: list[str] = []
         self._written: set[object] = set()
@@ -65,7 +67,11 @@ class _Reader:
     def read_block(self, intent: Text, block: Tree) -> None:
         self._block, self._lists = block, fields(self._tree.get("lists")) | fields(block.get("lists"))
         self._rules = fields(self._tree.get("expansion_rules")) | fields(block.get("expansion_rules"))
-        speller = Speller(self._rules, self._fill, self._name_rule) if "expansion_rules" in block else self._shared
+        speller = (
+            Speller(self._rules, self._fill, self._name_rule, self._budget)
+            if "expansion_rules" in block
+            else self._shared
+        )
         for sentence in items(block.get("sentences")):
             if not isinstance(sentence, Text):
                 reason = "is not text; a sentence that begins with a bracket or holds a colon needs quotes"
@@ -74,6 +80,11 @@ class _Reader:
             self._sentence, self._wildcards, self._filled = sentence, [], set()
             try:
                 body = speller.spell(sentence)
+            except TooManySteps:
+                problem = "with their rules written out, the sentences up to here are too many"
+                raise VocabularyError(
+                    f"{sentence.file or self._collector.source}: line {sentence.line}: {problem}"
+                ) from None
             except VocabularyError as error:
                 self.skip(sentence, str(error))
                 continue
@@ -141,7 +152,7 @@ class _Reader:
         meant = _value(value.get("out", ""))
         try:
             if is_template(said):
-                words = Speller(self._rules, _no_list, lambda _, body: body).spell(said, before, after)
+                words = Speller(self._rules, _no_list, lambda _, body: body, self._budget).spell(said, before, after)
             else:
                 words = Token(" ".join(f"{before}{said}{after}".split()), 0)
                 meant = meant or str(said)

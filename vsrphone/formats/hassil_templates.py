@@ -5,7 +5,7 @@ is followed from left to right, with the word that it has begun and not yet ende
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 
 from hassil import expression as hassil
@@ -24,6 +24,10 @@ _PUNCTUATION = ",?!¿¡;:…-–"
 Ways = dict[str, Expansion]  # by the word that is still open: the words before it
 
 
+class TooManySteps(Exception):
+    """All templates together have used up their budget."""
+
+
 def parse_template(text: str) -> hassil.Expression:
     try:
         return parse_sentence(text).expression
@@ -34,7 +38,8 @@ def parse_template(text: str) -> hassil.Expression:
 class Speller:
     """`fill` makes a list's reference from the letters before it, what stands in its braces, and the letters after it.
 
-    `name_rule` makes the reference to a rule without slots, from its name and its words.
+    `name_rule` makes the reference to a rule without slots, from its name and its words. Each step takes an item
+    of `budget`.
     """
 
     def __init__(
@@ -42,11 +47,13 @@ class Speller:
         rules: Mapping[str, str],
         fill: Callable[[str, str, str], Expansion],
         name_rule: Callable[[str, Expansion], Expansion],
+        budget: Iterator[int],
     ) -> None:
         self._texts, self._fill, self._name_rule = rules, fill, name_rule
         self._rules: dict[str, hassil.Expression] = {}
         self._named: dict[str, Expansion] = {}
         self._steps = self._lists = 0
+        self._budget = budget
 
     def spell(self, template: str, before: str = "", after: str = "") -> Expansion:
         """Raises `VocabularyError`."""
@@ -140,6 +147,8 @@ class Speller:
 
     def _count(self, depth: int) -> None:
         self._steps += 1
+        if not next(self._budget, 0):
+            raise TooManySteps
         if depth > _MAX_DEPTH or self._steps > _MAX_STEPS:
             raise VocabularyError("a rule holds itself, or the rules expand too far")
 

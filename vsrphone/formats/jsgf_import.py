@@ -6,7 +6,7 @@ from pathlib import Path
 from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
 from vsrphone.design.document import parse_document
 from vsrphone.design.entry import Entry, Role
-from vsrphone.design.jsgf_files import parse_rules, read_rules
+from vsrphone.design.jsgf_files import ALL_ACTIONS, parse_rules, read_rules
 from vsrphone.design.patterns import as_it_stands, has_syntax
 from vsrphone.design.rules import (
     NULL,
@@ -67,9 +67,9 @@ def read_jsgf(text: str, collector: Collector, path: Path | None) -> None:
 
 def _read_own_design(text: str, collector: Collector) -> bool:
     """An export carries its design in comments. They count only while the rules are as they were written."""
-    rules, mark, rest = text.partition(DESIGN_MARK)
-    if not mark:
+    if f"<{ALL_ACTIONS}>" not in text:
         return False
+    rules, _, rest = text.replace("\xa0", " ").partition(DESIGN_MARK)
     stated, _, comments = rest.partition("\n")
     document = re.sub(r"(?m)^\s*//", "", comments)
     if stated.strip() != checksum(rules, document):

@@ -14,7 +14,7 @@ from vsrphone.design.patterns import has_syntax
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector, with_numbers
 from vsrphone.formats.columns import Layout, column_name
-from vsrphone.formats.headers import LABELS, NAMES, NUMBERS, PLAN_TITLE, Role
+from vsrphone.formats.headers import LABELS, NAMES, NUMBERS, PLAN_TITLE, Role, words_of
 from vsrphone.formats.phone_numbers import clean_number, label_of, split_numbers
 from vsrphone.formats.rows import Row
 
@@ -44,7 +44,7 @@ def _take_plan(layout: Layout, collector: Collector) -> None:
                 fields = json.loads(title[found.end() :])
             except (ValueError, RecursionError):
                 raise VocabularyError(f"{collector.source}: the title {title[:40]!r} is damaged; delete it") from None
-            collector.plan = parse_plan(fields, collector.source)
+            collector.plan = parse_plan({name.lower(): value for name, value in fields.items()}, collector.source)
             collector.state_language(collector.plan.language)
 
 
@@ -63,7 +63,7 @@ def _entry(roles: Sequence[Role], cells: Sequence[str]) -> Entry:
     text = fields.get(Role.PHRASE if Role.PHRASE in roles else next(role for role in roles if role in NAMES))
     if not text:
         raise VocabularyError("the row has no phrase")
-    if (role := fields.get(Role.ROLE, "command").lower()) not in tuple(entries.Role):
+    if (role := " ".join(words_of(fields.get(Role.ROLE, "command")))) not in tuple(entries.Role):
         raise VocabularyError(f"the role must be one of {', '.join(entries.Role)}")
     addressed = anyascii(fields.get(Role.ADDRESSED, "")).lower()
     if not (_YES.fullmatch(addressed) or _NO.fullmatch(addressed)):

@@ -22,6 +22,7 @@ _RULE = re.compile(r"([\w.-]+)\s*=\s*(.*)")
 _TO_JSGF = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
+        (r'^"([^"]*)"$', r"\1"),
         (r"^\\(?=\[)", ""),  # so that an option at the start is not taken for a section
         (r"\s[#;].*|:\([^()]*\)", ""),  # a comment, and several words that are written in place of others
         (r"\$rhasspy/number,(-?\d+),(-?\d+)", r"\1..\2"),
@@ -62,7 +63,7 @@ def read_sentences(text: str, collector: Collector, folder: Path | None) -> None
         if section := _SECTION.fullmatch(line):
             intent = section[1].strip()
         elif rule := _RULE.fullmatch(line):
-            writer.rules.setdefault(f"{intent}.{rule[1]}", []).append(rule[2])
+            writer.rules.setdefault(f"{intent}.{rule[1]}".lower(), []).append(rule[2])
         else:
             templates.append((number, intent, line))
     for number, intent, template in templates:
@@ -153,9 +154,9 @@ class _Writer:
         return self._known[name][0]
 
     def _rule(self, name: str) -> list[str]:
-        if name not in self.rules:
+        if name.lower() not in self.rules:
             self.missing[f"the rule <{name[:60]}> is not defined"] = None
-        return self.rules.get(name, [])
+        return self.rules.get(name.lower(), [])
 
     def _slot(self, name: str) -> list[str]:
         path = self._folder / "slots" / name if self._folder and ".." not in name and len(name) < 200 else None

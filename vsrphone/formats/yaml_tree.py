@@ -4,7 +4,7 @@ The library's loaders keep only the last of two equal keys, forget the lines, an
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from vsrphone.errors import VocabularyError
@@ -35,22 +35,29 @@ def parse_yaml(text: str, source: str, file: str = "") -> Tree:
         raise VocabularyError(f"{source}: longer than the limit of {MAX_YAML_CHARACTERS:,} characters")
     try:
         events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        builder, tree = _Builder(events, source, file), Tree()
-        for event in events:
-            if isinstance(event, yaml.NodeEvent):
-                tree = merged(tree, fields(builder.node(event, 0)))
-        return tree
+        builder = _Builder(events, source, file)
+        return merged({}, *(fields(builder.node(event, 0)) for event in events if isinstance(event, yaml.NodeEvent)))
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "it holds a control code")
         place = f"line {mark.line + 1}: " if mark else ""
         raise VocabularyError(f"{source}: {place}not valid YAML: {problem}") from None
 
 
-def merged(first: Any, second: Any) -> Any:
-    """What a key holds that is given twice."""
-    if isinstance(first, dict) and isinstance(second, dict):
-        return first | {key: merged(first[key], value) if key in first else value for key, value in second.items()}
-    return first if first == second or not second else items(first) + items(second) if first else second
+def merged(*nodes: Any) -> Any:
+    """What a key holds that is given several times."""
+    filled = [node for node in nodes if node] or nodes[:1]
+    if all(node is filled[0] or (isinstance(node, Text) and node == filled[0]) for node in filled):
+        return filled[0]
+    if all(isinstance(node, dict) for node in filled):
+        return _as_mapping(pair for node in filled for pair in node.items())
+    return [item for node in filled for item in items(node)]
+
+
+def _as_mapping(pairs: Iterable[tuple[Text, Any]]) -> Tree:
+    given: dict[Text, list[Any]] = {}
+    for key, value in pairs:
+        given.setdefault(key, []).append(value)
+    return {key: merged(*values) for key, values in given.items()}
 
 
 def fields(node: Any) -> Tree:
@@ -97,11 +104,9 @@ class _Builder:
         return node
 
     def _mapping(self, event: Any, nodes: list[Any]) -> Tree:
-        own: Tree = {}
-        for key, value in zip(nodes[::2], nodes[1::2], strict=True):
-            if not isinstance(key, Text):
-                raise self._refusal(event, "a key is not text; a sentence that begins with a bracket needs quotes")
-            own[key] = merged(own[key], value) if key in own else value
+        if not all(isinstance(key, Text) for key in nodes[::2]):
+            raise self._refusal(event, "a key is not text; a sentence that begins with a bracket needs quotes")
+        own = _as_mapping(zip(nodes[::2], nodes[1::2], strict=True))
         inherited = reversed(items(own.pop("<<", None)))
         return {key: value for each in inherited for key, value in fields(each).items()} | own
 
