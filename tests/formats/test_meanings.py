@@ -77,6 +77,8 @@ def test_a_missing_or_unusable_list_is_not_taken_for_a_built_in_slot():
         ("the office,contact,\ncall <contact>,call,", Role.CONTACT),
         ("the office,contact,555-0100", Role.CONTACT),
         ("Ann Lee,contact,", Role.CONTACT),
+        ("mom,contact,\ndad,contact,", Role.CONTACT),
+        ("support,contact,\nstop,halt,", Role.COMMAND),
     ],
 )
 def test_contact_is_a_users_action_where_the_row_is_no_contact(rows, role):
@@ -151,6 +153,7 @@ def test_a_doubt_is_told_with_its_line(text, line, cause):
         ("phrase,screen,leads to\n" + "".join(f"go {n},s{n},s{n + 1}\n" for n in range(300)), "200 screens"),
         ("phrase,screen\n" + "".join(f"go {n},s{n}\n" for n in range(300)), "200 screens"),
         (own_file([], screens=["a"])[:-1] + ', "entries": []}', "'entries' is there twice"),
+        ("".join(f"go {n} " + "[on] " * 200 + "\n" for n in range(300)), "40,000 brackets"),
         (f"a: &a {'word ' * 200}\nb: &b [{'*a,' * 200}]\n{RHINO}    x: [{'*b,' * 200}]", "with its aliases"),
     ],
     ids=lambda value: value[:20],
@@ -223,6 +226,16 @@ def test_an_importers_own_words_are_in_the_language(language, percent, day):
     design = parse_vocabulary(RHINO + "    a: [$pv.Percent:n]", pronouncer=pronouncer_for(language))
     assert action(design, percent) == "a(n=10)"
     assert texts(parse_vocabulary("[A]\n$rhasspy/days", pronouncer=pronouncer_for(language)))[0] == day
+
+
+def test_a_comma_outside_rhinos_brackets_parts_no_alternatives():
+    assert texts(parse_vocabulary(RHINO + "    a:\n      - hello, [turn, switch] on")) == ["hello (turn | switch) on"]
+
+
+def test_a_rule_that_nothing_fits_spoils_no_other():
+    assert (
+        action(parse_vocabulary("#JSGF V1.0;\ngrammar a;\npublic <a> = stop;\npublic <b> = go <void>;"), "stop") == "a"
+    )
 
 
 def test_a_grammars_locale_is_its_language():

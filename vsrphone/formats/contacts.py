@@ -22,7 +22,7 @@ _GENERATION = re.compile(r"\b(?:(?i:jr|sr)|II|III|IV)\b")
 _ASIDES = re.compile(r'\([^()]*\)|"[^"]*"|<[^<>]*>')
 _FIRM = re.compile(
     r"[&+\d]|\b(and|und|et|inc|incorporated|ltd|limited|ll[cp]|plc|corp|corporation|company|gmbh|mbh|partners?|sons"
-    r"|associates|group|bank|hotel|clinic|university|department|dept|office|services?)\b"
+    r"|associates|group|hotel|clinic|university|department|dept|office|services?)\b"
     r"|, *(?-i:Co|AG|KG|e\.? ?V|[SBNP]\.?[ACLV]|L\.?P|S\.?A\.?S|S\.?A\.?R\.?L|S\.?[rp]\.?[lA]|The)\.?$",
     re.IGNORECASE,
 )

@@ -55,7 +55,7 @@ def read_jsgf(text: str, collector: Collector, path: Path | None) -> None:
             collector.add(rule.source.line(rule.offset), Entry(phrase, action=action, role=Role.COMMAND), True)
     for rule, name in names.used:  # it grows as it is walked
         body = _without_recursion(rule)
-        whole, branches = names.write(rule, body), branches_of(body)
+        whole, branches = names.write(rule, body), branches_of(body) or [(body, 0.0)]
         has_weights = any(nats for _, nats in branches)
         if isinstance(branches[0][0], Tagged) or (len(whole) > MAX_PHRASE_CHARACTERS and not has_weights):
             lines = [names.write(rule, branch) for branch, _ in branches] if not has_weights else [whole]

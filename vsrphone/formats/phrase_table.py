@@ -102,10 +102,11 @@ def _with_roles_from_actions(rows: Sequence[tuple[int, Entry]], collector: Colle
     """A table without a column of roles has them among its actions, as release 38bf8f6 wrote them."""
     numbered = any(entry.numbers for _, entry in rows)
     fills_slot = not numbered and any("contact" in e.text.lower().partition("<")[2] for _, e in rows)
+    is_alone = sum(entry.action in CONTACTS for _, entry in rows) == 1
     told = set()
     for line, entry in rows:
         if entry.action in (*FRAMING, *CONTACTS):
-            is_own = entry.action in CONTACTS and _is_no_contact(entry, fills_slot)
+            is_own = entry.action in CONTACTS and _is_no_contact(entry, fills_slot, is_alone)
             if (entry.action, is_own) not in told:
                 told.add((entry.action, is_own))
                 taken = "an action of your own, as the row has no number" if is_own else "the entry's role"
@@ -115,11 +116,13 @@ def _with_roles_from_actions(rows: Sequence[tuple[int, Entry]], collector: Colle
         yield line, with_words_apart(entry, collector.pronouncer.language)
 
 
-def _is_no_contact(entry: Entry, fills_slot: bool) -> bool:
+def _is_no_contact(entry: Entry, fills_slot: bool, is_alone: bool) -> bool:
     """ "get in touch" is none. "the office" is one, if the table has <contact> and nothing else could fill it."""
     words = entry.text.split()
     if entry.numbers or "contacts" in entry.screen.lower() or entry.action != entries.Role.CONTACT:
         return False
     if entry.leads_to or (has_syntax(entry.text) and words[-1].islower()):
         return True
-    return not fills_slot and (words[-1].casefold() == "contact" or (len(words) > 1 and words[-1].islower()))
+    return not fills_slot and (
+        words[-1].casefold() == "contact" or (words[-1].islower() and (is_alone or len(words) > 1))
+    )

@@ -6,6 +6,7 @@ Rhino's brackets are the other way round: `[a, b]` is either, and `(a, b)` is ei
 import re
 import string
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any
 
 from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
@@ -80,7 +81,7 @@ class _Reader:
     def patterns(self, node: Any) -> Iterator[tuple[int, str]]:
         for line, expression in self.texts(node):
             try:
-                parts = [self._part(line, *symbol) for symbol in _SYMBOL.findall(expression)]
+                parts = [self._part(line, *symbol) for symbol in _SYMBOL.findall(_without_pauses(expression))]
             except VocabularyError as error:
                 self._collector.skip(line, expression, str(error))
                 continue
@@ -99,6 +100,12 @@ class _Reader:
             if not (own := self._lists.get(written) or self._lists.get(written.lower(), "")):
                 raise VocabularyError(f"{written[:60]} is not defined")
         return f" <{own if macro else slot(name or kind.lower().replace('.', '_'), own)}> "
+
+
+def _without_pauses(expression: str) -> str:
+    """Outside brackets, a comma is only punctuation."""
+    depths = accumulate((sign in "([") - (sign in ")]") for sign in expression)
+    return "".join(" " if sign == "," and not depth else sign for sign, depth in zip(expression, depths, strict=True))
 
 
 def _spacing(found: re.Match[str]) -> str:

@@ -92,7 +92,7 @@ def _fitting(rows: Iterator[Row], layout: Layout, collector: Collector) -> Itera
         if any(cells[width:]):
             reason = "has more cells than the table has columns; put quotes round text that holds the delimiter"
             collector.skip(line, ", ".join(cells), reason)
-        elif COMMENT.match(cells[0]) and (layout.header is None or len(cells) < width) and not any(cells[1:]):
+        elif COMMENT.match(cells[0]) and not any(cells[1:]):
             collector.skip(line, cells[0], "is taken as a title or a comment")
         elif cells == titles:
             collector.skip(line, ", ".join(cells), "repeats the header")
