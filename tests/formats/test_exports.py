@@ -22,7 +22,17 @@ from vsrphone.phone.defaults import default_vocabulary
 VERBS = "open close start mix show find play move lock send warm clean".split()  # noqa: SIM905
 PARTS = [
     *("the door", "channel 5", "R&B", "[now]", "(up {way=1} | down {way=-1})", "light[s]", '"AC|DC"', "café"),
-    *("<room>", "<to: room? Where?>", "<1..12>", "<pin: 4 digits>", "<time>", "<contact>", "(/3/ red | /1/ blue)+"),
+    *(
+        "<room>",
+        "<to: room? Where?>",
+        "<1..12>",
+        "<pin: 4 digits>",
+        "<time>",
+        "<duration>",
+        "<t: 1..3 by 0.5>",
+        "<contact>",
+        "(/3/ red | /1/ blue)+",
+    ),
 ]
 ACTIONS = [
     "",

@@ -67,7 +67,9 @@ skip_words: ["please", "can you"]
         "turn desk lamp to forty five",
     ],
 )
-def test_a_sentence_means_what_it_does_to_hassil(sentence):
+@pytest.mark.parametrize("kept_apart", [0, 300])
+def test_a_sentence_means_what_it_does_to_hassil(sentence, kept_apart, monkeypatch):
+    monkeypatch.setattr("vsrphone.formats.hassil_intents._MOST_KEPT_APART", kept_apart)
     document = yaml.safe_load(SENTENCES)
     del document["intents"]["Say"]["data"][0]["sentences"][2:]
     theirs = recognize(sentence, Intents.from_dict(document), language="en")
@@ -84,6 +86,12 @@ def test_what_cannot_be_heard_is_told_with_its_line():
     assert [each.line for each in design.skipped] == list(causes)
     assert all(causes[each.line] in each.reason for each in design.skipped)
     assert "fills {area} from your home" in design.notes[0].text
+
+
+def test_a_range_may_have_halves():
+    text = "intents: {H: {data: [{sentences: ['heat {t}']}]}}\n"
+    text += "lists: {t: {range: {from: 5, to: 30, fractions: halves}}}"
+    assert compile_lexicon(parse_vocabulary(text, "a.yaml")).read("heat twenty point five").action == "H(t=20.5)"
 
 
 def random_template(chance, depth):

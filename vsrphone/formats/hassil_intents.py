@@ -9,18 +9,20 @@ from hassil.util import is_template
 
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.jsgf import MAX_RANGE
-from vsrphone.design.patterns import has_syntax
+from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, has_syntax
 from vsrphone.design.rules import NULL, VOID, Expansion, Reference, Series, Token, in_turn, tagged
-from vsrphone.design.syntax import as_words, walk, write
+from vsrphone.design.syntax import as_words, branches_of, walk, write
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector
-from vsrphone.formats.hassil_templates import Speller, TooManySteps
+from vsrphone.formats.hassil_templates import Speller, TooManySteps, factored
 from vsrphone.formats.names import Names, slot
 from vsrphone.formats.yaml_tree import Text, Tree, fields, items, line_of
 
 _OF_THE_HOME = ("name", "area", "floor")  # lists that Home Assistant fills as it runs
 _INLINE_RANGE = re.compile(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?")
 _MAX_STEPS = 800_000  # four times what the largest of our six languages takes
+_MOST_KEPT_APART = 300  # sentences; an entry for each of the German project's would pass a grammar's limit on arcs
+_FRACTIONS = {"halves": Decimal("0.5"), "tenths": Decimal("0.1")}
 _LONGEST_INLINED = 200  # characters of a rule; words in place compile to fewer arcs than a list does
 
 
@@ -49,6 +51,8 @@ class _Reader:
         self._rules: Mapping[Any, Any] = fields(tree.get("expansion_rules"))
         self._budget = iter(range(_MAX_STEPS, 0, -1))
         self._shared = Speller(self._rules, self._fill, self._name_rule, self._budget)
+        blocks = (block for body in fields(tree.get("intents")).values() for block in items(fields(body).get("data")))
+        self._is_large = sum(len(items(fields(block).get("sentences"))) for block in blocks) > _MOST_KEPT_APART
         self._sentence = Text()
         self._wildcards: list[str] = []
         self._written: set[object] = set()
@@ -72,6 +76,7 @@ class _Reader:
             if "expansion_rules" in block
             else self._shared
         )
+        bodies: dict[tuple[str, ...], list[tuple[Text, Expansion]]] = {}  # by the slots that they fix
         for sentence in items(block.get("sentences")):
             if not isinstance(sentence, Text):
                 reason = "is not text; a sentence that begins with a bracket or holds a colon needs quotes"
@@ -91,15 +96,12 @@ class _Reader:
             if self._wildcards:
                 self.skip(sentence, f"{{{self._wildcards[0]}}} takes any words, so what needs it is left out")
             if body not in (VOID, NULL):
-                self.add(sentence, Entry(self._command(body), action=str(intent), role=Role.COMMAND))
-
-    def _command(self, body: Expansion) -> str:
-        fixed = {name: value for name, value in fields(self._block.get("slots")).items() if name not in self._filled}
-        body = tagged(body, *(f"{_slot_name(name)}={_value(value)}" for name, value in fixed.items() if value))
-        if all(isinstance(part, Token | Series) for part in walk(body)):
-            words = " ".join(part.text for part in walk(body) if isinstance(part, Token))
-            return as_words(words) if has_syntax(words) else words
-        return write(body)
+                fixed = fields(block.get("slots")).items()
+                tags = [f"{_slot_name(n)}={_value(value)}" for n, value in fixed if value and n not in self._filled]
+                bodies.setdefault(tuple(tags), []).append((sentence, body))
+        for own, alike in bodies.items():
+            for sentence, body in _joined(alike) if self._is_large else alike:
+                self.add(sentence, Entry(_phrase(tagged(body, *own)), action=str(intent), role=Role.COMMAND))
 
     def _name_rule(self, name: str, body: Expansion) -> Expansion:
         if len(text := write(body)) <= _LONGEST_INLINED:
@@ -180,8 +182,10 @@ class _Reader:
             numbers, factor = range(low, high + 1, step), Decimal(limits.get("multiplier", 1))
         except (KeyError, TypeError, ValueError, ArithmeticError):
             raise VocabularyError(f"the range {{{name[:60]}}} needs whole numbers as “from” and “to”") from None
-        if not numbers or numbers[MAX_RANGE:]:
+        if not numbers or (factor != 1 and numbers[MAX_RANGE:]):
             raise VocabularyError(f"the range {{{name[:60]}}} must hold from 1 to {MAX_RANGE:,} numbers")
+        if (part := _FRACTIONS.get(_value(limits.get("fractions", "")))) and factor == step == 1 and low >= 0:
+            return f"{low}..{high + 1 - part} by {part}"
         if "fractions" in limits:
             self.notes[f"{{{name}}} takes only whole numbers, without its fractions"] = None
         if factor == 1:
@@ -192,6 +196,20 @@ class _Reader:
             words = " ".join(self._collector.pronouncer.words(str(number)))
             self.add(self._sentence, Entry(f"<{own}> = {write(tagged(Token(words, 0), value))}"))
         return own
+
+
+def _joined(alike: list[tuple[Text, Expansion]]) -> list[tuple[Text, Expansion]]:
+    """Sentences with one meaning, as patterns that share their beginnings and ends. These have the first one's line."""
+    bodies = [body for body, _ in branches_of(factored([body for _, body in alike]))]
+    fit = all(len(write(body)) < MAX_PATTERN_CHARACTERS // 2 for body in bodies)
+    return [(alike[0][0], body) for body in bodies] if fit else alike
+
+
+def _phrase(body: Expansion) -> str:
+    if not all(isinstance(part, Token | Series) for part in walk(body)):
+        return write(body)
+    words = " ".join(part.text for part in walk(body) if isinstance(part, Token))
+    return as_words(words) if has_syntax(words) else words
 
 
 def _no_list(*_: str) -> Expansion:

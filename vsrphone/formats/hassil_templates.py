@@ -157,18 +157,25 @@ def _gathered(ways: Iterable[tuple[str, Expansion]]) -> Ways:
     gathered: dict[str, list[Expansion]] = {}
     for word, words in ways:
         gathered.setdefault(word, []).append(words)
-    return {word: _factored(each) for word, each in gathered.items()}
+    return {word: factored(each) for word, each in gathered.items()}
 
 
-def _factored(ways: Sequence[Expansion]) -> Expansion:
+def factored(ways: Sequence[Expansion]) -> Expansion:
     """`in <area> | at <area>` as `(in | at) <area>`, since each use of a list costs the compiled grammar its arcs."""
     whole = any_of(ways)
     if not isinstance(whole, Choice):
         return whole
     if NULL in whole.branches:
-        return any_of([_factored([branch for branch in whole.branches if branch != NULL]), NULL])
+        return any_of([factored([branch for branch in whole.branches if branch != NULL]), NULL])
     by_end: dict[Expansion, list[Expansion]] = {}
     for branch in whole.branches:
-        *first, last = branch.parts if isinstance(branch, Series) else (branch,)
-        by_end.setdefault(last, []).append(in_turn(*first))
-    return any_of(in_turn(_factored(firsts) if firsts[1:] else firsts[0], last) for last, firsts in by_end.items())
+        by_end.setdefault(_parts(branch)[-1], []).append(in_turn(*_parts(branch)[:-1]))
+    by_start: dict[Expansion, list[Expansion]] = {}
+    for last, firsts in by_end.items():
+        first, *rest = _parts(in_turn(factored(firsts) if firsts[1:] else firsts[0], last))
+        by_start.setdefault(first, []).append(in_turn(*rest))
+    return any_of(in_turn(first, factored(rests) if rests[1:] else rests[0]) for first, rests in by_start.items())
+
+
+def _parts(part: Expansion) -> tuple[Expansion, ...]:
+    return part.parts if isinstance(part, Series) else (part,)
