@@ -115,7 +115,7 @@ def test_a_part_of_the_day_gives_the_hour_that_is_meant(code):
 
     def said(form, hour, minute):
         hour, minute = (engine.format_number(each).text.replace("\xad", "") for each in (hour % 12 or 12, minute))
-        return form.format(h={"uno": "una", "un": "une"}.get(hour, hour), m=minute)
+        return form.format(h={"uno": "una", "un": "une"}.get(hour, hour), m=minute).replace("une heures", "une heure")
 
     for part, hours in zip(parts, HOURS, strict=True):
         for hour in hours:

@@ -11,6 +11,7 @@ from vsrphone.design.rules import NULL, Choice, Expansion, Listed, Reference, Se
 from vsrphone.design.values import DATE, MINUTES, MONTH_SHIFT, NUMBER, WORDS
 from vsrphone.language.language import Language
 from vsrphone.language.number_words import Piece
+from vsrphone.language.tables import rewritten
 from vsrphone.language.times import Around
 
 _NUMBERS = re.compile(r"(\d+)\.\.(\d+)(?:\*(-?\d+))?")
@@ -77,7 +78,9 @@ class _Forms(Composer):
                 for words in wordings.split("/")
             )
             names = map(Piece, times.one) if hour == 1 else self.language.numbers.heard(hour)
-            classes.setdefault(parts, []).extend(name._replace(value=60 * plain) for name in names)
+            classes.setdefault(parts, []).extend(
+                Piece(rewritten(name.text, times.hour_names), 60 * plain, name.nats) for name in names
+            )
         for before, after in forms:
             minutes = self.of(after)
             ends = (

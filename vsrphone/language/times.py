@@ -8,7 +8,7 @@ import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from vsrphone.language.tables import read_table
+from vsrphone.language.tables import Rewrites, read_table
 
 Around = Sequence[tuple[str, str]]  # the forms before and after an hour
 
@@ -26,6 +26,7 @@ class Times:
     # In "day of month", <day>, <nth> and <month> go together. "date" has the other dates, with <weekday> and <count>.
     forms: Mapping[str, str]
     late_to: Around = ()
+    hour_names: Rewrites = ()  # from a number to an hour, where a word always goes with it
     first_day: Sequence[str] = ()  # as a <day>, besides "one"
 
 
