@@ -18,12 +18,12 @@ import numpy as np
 from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.convert import RATE
 from vsrphone.audio.manifest import Clip, read_manifests
+from vsrphone.compiler.screen import compile_design
 from vsrphone.evaluation import scoring
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, run_trial
 from vsrphone.evaluation.signals import CONDITIONS, loud_power, room_sound
 from vsrphone.phone.defaults import default_vocabulary, phone_phrases
-from vsrphone.phone.listening import compile_screen
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings
 from vsrphone.text import read_text
@@ -89,7 +89,7 @@ def an_hour_of(talk: Sequence[Recording], held_out: Sequence[Clip]) -> Iterator[
 
 def talk(model: Model, recordings: Sequence[Recording], held_out: Sequence[Clip]) -> Figures:
     """Commands accepted from one unbroken stream of talk and noise, on the phone's home screen."""
-    recognizer = Recognizer(compile_screen(default_vocabulary(), "home"), model, _SETTINGS)
+    recognizer = Recognizer(compile_design(default_vocabulary(), screen="home"), model, _SETTINGS)
     results, seconds = [], Counter[str]()
     for recording in an_hour_of(recordings, held_out):
         results += recognizer.feed(recording.samples)

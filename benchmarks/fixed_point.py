@@ -11,7 +11,7 @@ import numpy as np
 from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.audio.manifest import load_clips, read_manifests
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.screen import compile_design
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.frontend import cepstra, spectrum
 from vsrphone.frontend.spectrum import BANDS, SHIFT_SAMPLES
@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--model", default=DEFAULT_MODEL)
     options = parser.parse_args(arguments)
     model = load_model(options.model)
-    decoder = ListDecoder(compile_lexicon(read_vocabulary(options.vocab)), model, Settings(reject=False))
+    decoder = ListDecoder(compile_design(read_vocabulary(options.vocab)), model, Settings(reject=False))
     front_end = FrontEnd(model.typical_shape, model.vad, model.projection, model.delay_frames)
     clips = read_manifests(options.manifests)
     errors = {"fixed_point": 0, "floating_point": 0}

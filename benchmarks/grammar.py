@@ -20,8 +20,8 @@ from vsrphone.acoustic.model import Model, load_model
 from vsrphone.audio.convert import to_float
 from vsrphone.audio.manifest import read_manifest
 from vsrphone.compiler.grammar import Grammar
-from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.lexicon import Lexicon, compile_plain
+from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry
 from vsrphone.evaluation.scoring import Recording, load_recordings
 from vsrphone.language.pronouncer import default_pronouncer
@@ -48,7 +48,7 @@ def dynamic(contacts: list[Entry]) -> Lexicon:
 
 
 def static(contacts: list[Entry]) -> Lexicon:
-    return compile_lexicon(_sentences(contacts))
+    return compile_plain(_sentences(contacts))
 
 
 def _sentences(contacts: list[Entry]) -> list[str]:

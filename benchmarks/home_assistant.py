@@ -19,10 +19,10 @@ from typing import Any
 
 import yaml
 from hassil.util import remove_punctuation
+from vsrphone.compiler.phrases import compile_vocabulary
 
 from vsrphone import read_vocabulary
 from vsrphone.compiler.grammar import Grammar
-from vsrphone.compiler.phrases import compile_vocabulary
 from vsrphone.compiler.reading import Reading
 from vsrphone.language.codes import NAMES
 from vsrphone.language.pronouncer import pronouncer_for

@@ -12,12 +12,13 @@ from typing import Any
 
 from benchmarks.accuracy import an_hour_of
 from vsrphone.acoustic.model import Model, load_model
+from vsrphone.attention import Attention
 from vsrphone.audio.manifest import read_manifests
+from vsrphone.compiler.screen import compile_design
 from vsrphone.design.entry import Entry, Role
 from vsrphone.evaluation.scoring import Recording, load_recordings, percent
 from vsrphone.frontend.spectrum import SAMPLE_RATE
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen
 from vsrphone.profiling.profile import Profile
 from vsrphone.recognizer import Recognizer
 from vsrphone.result import Result
@@ -31,7 +32,7 @@ def _recognizer(model: Model, screen: str, wake_phrase: str = "", awake: bool = 
     design = default_vocabulary()
     if wake_phrase:
         design = replace(design, entries=(Entry(wake_phrase, role=Role.WAKE), *design.entries))
-    return Recognizer(compile_screen(design, screen, addressed=awake), model)
+    return Recognizer(compile_design(design, screen=screen), model, attention=Attention.ADDRESSED if awake else None)
 
 
 def _through(recognizer: Recognizer, stream: Iterable[Recording]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from typing import Any
 from vsrphone.acoustic.model import DEFAULT_MODEL, load_model
 from vsrphone.audio.manifest import read_manifests
 from vsrphone.compiler.confusion import rank_by_risk
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.conditions import load_condition
 from vsrphone.evaluation.runs import Run, Scene, hear_all
@@ -58,11 +58,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     model = load_model(options.model)
     pronouncer = pronouncer_with(model.phones)
     fillers = load_fillers(options.fillers, pronouncer) if options.entries else []
-    lexicon = compile_lexicon(padded(texts, fillers, options.entries), pronouncer)
+    lexicon = compile_plain(padded(texts, fillers, options.entries), pronouncer)
     run = Run([Scene(Recognizer(lexicon, model))], load_condition(options.noise, options.snr, options.room))
     for _ in hear_all([run], clips):
         pass
-    rank_by_risk(compile_lexicon(lexicon.entries[:1], pronouncer), model)  # loads the kernels
+    rank_by_risk(compile_plain(lexicon.entries[:1], pronouncer), model)  # loads the kernels
     start = time.process_time()
     ranking = [risk.entry.text for risk in rank_by_risk(lexicon, model)]
     figures = {

@@ -7,9 +7,9 @@ import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "vsrphone"
 ORDER = """
-    errors limits paths storage jit text container settings audio
-    frontend acoustic language design compiler dictation formats result search recognizer
-    compile_ahead __init__ live simulator target
+    errors attention limits paths storage jit text container settings audio
+    frontend acoustic language design compiler dictation formats result search recognizer dialogue
+    compile_ahead live session __init__ simulator target
     profiling evaluation trace phone gui training cli __main__
 """.split()  # noqa: SIM905
 CONFINED = {

@@ -142,7 +142,7 @@ def test_bad_arguments_name_their_cause():
 
 
 def test_every_public_name_can_be_imported():
-    renamed = {"compile_lexicon": "compile_vocabulary"}
+    renamed = {"compile_lexicon": "compile_design"}
     assert all(getattr(vsrphone, name).__name__ == renamed.get(name, name) for name in vsrphone.__all__)
 
 

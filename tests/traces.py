@@ -6,8 +6,8 @@ import numpy as np
 
 from tests.devices import wait_until
 from vsrphone.audio.files import read_audio
-from vsrphone.compiler.lexicon import compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.lexicon import compile_plain
+from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry
 from vsrphone.paths import RESOURCES
 from vsrphone.recognizer import Recognizer
@@ -51,4 +51,4 @@ def list_then_grammar():
     """Shared between tests, which must leave it as it is."""
     contacts = [Entry("The Office", numbers=("555-0100",)), Entry("Grandmother")]
     grammar = compile_phrases(["call <contact> [on mobile]", "main menu"], {"contact": contacts})
-    return record((compile_lexicon(WORDS), "play music"), (grammar, "call the office"))
+    return record((compile_plain(WORDS), "play music"), (grammar, "call the office"))

@@ -9,28 +9,36 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vsrphone.acoustic.model import load_model
-    from vsrphone.compiler.phrases import compile_phrases
-    from vsrphone.compiler.phrases import compile_vocabulary as compile_lexicon
-    from vsrphone.compiler.tables import read_grammar
-    from vsrphone.design.entry import Entry
+    from vsrphone.attention import Attention
+    from vsrphone.compiler.screen import compile_design as compile_lexicon
+    from vsrphone.compiler.screen import compile_phrases
+    from vsrphone.design.design import Design
+    from vsrphone.design.entry import Entry, Role
     from vsrphone.dictation.lexicon import load_dictation
     from vsrphone.errors import AudioError, FormatError, VocabularyError, VsrError
+    from vsrphone.formats.grammar import read_grammar
     from vsrphone.formats.reader import read_vocabulary
     from vsrphone.language.pronouncer import Pronouncer, pronouncer_for
     from vsrphone.recognizer import Recognizer
     from vsrphone.result import Hypothesis, Result
+    from vsrphone.session import Event, Session
     from vsrphone.settings import Settings
 
 __version__ = "0.3.0"
 
 __all__ = [
+    "Attention",
     "AudioError",
+    "Design",
     "Entry",
+    "Event",
     "FormatError",
     "Hypothesis",
     "Pronouncer",
     "Recognizer",
     "Result",
+    "Role",
+    "Session",
     "Settings",
     "VocabularyError",
     "VsrError",
@@ -46,17 +54,20 @@ __all__ = [
 _MODULES = {
     "acoustic.model": ["load_model"],
     "errors": ["AudioError", "FormatError", "VocabularyError", "VsrError"],
-    "compiler.tables": ["read_grammar"],
+    "formats.grammar": ["read_grammar"],
     "dictation.lexicon": ["load_dictation"],
-    "compiler.phrases": ["compile_phrases", "compile_lexicon"],
+    "compiler.screen": ["compile_phrases", "compile_lexicon"],
     "formats.reader": ["read_vocabulary"],
     "language.pronouncer": ["Pronouncer", "pronouncer_for"],
-    "design.entry": ["Entry"],
+    "design.entry": ["Entry", "Role"],
+    "design.design": ["Design"],
+    "attention": ["Attention"],
+    "session": ["Event", "Session"],
     "recognizer": ["Recognizer"],
     "result": ["Hypothesis", "Result"],
     "settings": ["Settings"],
 }
-_OWN_NAMES = {"compile_lexicon": "compile_vocabulary"}  # it reads patterns, unlike the lexicon's function of that name
+_OWN_NAMES = {"compile_lexicon": "compile_design"}
 
 
 def __getattr__(name: str) -> Any:

@@ -42,9 +42,9 @@ def _compile(search: str) -> None:
     import numpy as np
 
     from vsrphone.acoustic.model import load_model
-    from vsrphone.compiler.lexicon import compile_lexicon
-    from vsrphone.compiler.tables import parse_grammar
+    from vsrphone.compiler.lexicon import compile_plain
     from vsrphone.dictation.lexicon import load_dictation
+    from vsrphone.formats.grammar import parse_grammar
     from vsrphone.frontend.projection import DIMENSIONS
     from vsrphone.frontend.stream import PROJECTED, Rows
     from vsrphone.recognizer import decoder_for
@@ -53,7 +53,7 @@ def _compile(search: str) -> None:
     if search == DICTATION:
         decoder = decoder_for(load_dictation(), load_model("classic"), Settings())
     else:
-        lexicon = compile_lexicon(["yes"]) if search == LIST else parse_grammar("public <word> = yes;")
+        lexicon = compile_plain(["yes"]) if search == LIST else parse_grammar("public <word> = yes;")
         decoder = decoder_for(lexicon, load_model("classic"), Settings())
     rows = Rows(np.full(8, PROJECTED, np.uint8), np.zeros(8, np.int8), np.zeros((8, DIMENSIONS), np.int8))
     decoder.advance(rows, 0, len(rows.fates), 0)

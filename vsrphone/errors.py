@@ -1,6 +1,6 @@
 """Every error that bad input can cause. A message is one line that names the source and the cause."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 class VsrError(Exception):
@@ -25,8 +25,12 @@ class TargetError(VsrError):
 
 @dataclass(frozen=True, slots=True)
 class Skipped:
-    """Something that could not be used, and why. `line` counts from 1, and is None if it came from no file."""
+    """Something that could not be used, and why. `line` counts from 1, and is None if it came from no file.
+
+    It is not `lost` if it is no entry, as a comment is, or if another entry stands for it.
+    """
 
     line: int | None
     text: str
     reason: str
+    lost: bool = field(default=True, compare=False)

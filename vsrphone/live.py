@@ -1,5 +1,6 @@
 """Live recognition: the background thread from a microphone, or a file played in real time, to a recogniser."""
 
+import contextlib
 import dataclasses
 import enum
 import logging
@@ -8,14 +9,14 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from functools import partial
-from typing import Protocol
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
 from vsrphone.audio.capture_thread import CaptureState, CaptureThread
-from vsrphone.audio.convert import RATE
+from vsrphone.audio.convert import RATE, Converter
 from vsrphone.audio.devices import UNRESPONSIVE, Device
 from vsrphone.audio.gate import Edge, Gate
 from vsrphone.audio.level import Level
@@ -23,11 +24,12 @@ from vsrphone.audio.microphone import Microphone
 from vsrphone.audio.sources import Playback
 from vsrphone.audio.tone_filter import ToneFilter
 from vsrphone.errors import AudioError, VsrError
-from vsrphone.result import Result
 
+_LOG = logging.getLogger(__name__)
 _POLL_S = 0.01
 _BLOCKS_PER_TURN = 10  # so that a backlog does not keep commands waiting
 _STOP_WAIT_S = 5.0
+_WAKE_S = 0.2  # on Windows, Ctrl+C does not interrupt a wait
 # Without permission, macOS delivers zeros and Windows refuses to open the device.
 _PERMISSION_ADVICE = {
     "darwin": " This program needs permission in System Settings > Privacy & Security > Microphone.",
@@ -35,11 +37,18 @@ _PERMISSION_ADVICE = {
 }.get(sys.platform, "")
 
 
-class StreamingRecognizer(Protocol):
+class _Timed(Protocol):
+    def shifted(self, seconds: float) -> Self: ...
+
+
+Heard = TypeVar("Heard", bound=_Timed)  # a recogniser's results, or a session's events
+
+
+class StreamingRecognizer(Protocol[Heard]):
     """What a `Listener` drives, with int16 samples at 8 kHz."""
 
-    def feed(self, samples: np.ndarray, /) -> list[Result]: ...
-    def finish(self) -> list[Result]: ...
+    def feed(self, samples: np.ndarray, /) -> list[Heard]: ...
+    def finish(self) -> list[Heard]: ...
     def reset(self) -> None: ...
 
 
@@ -75,7 +84,7 @@ class _GateSwitch:
         setattr(listener._gate, self._name, value)
 
 
-class Listener:
+class Listener(Generic[Heard]):
     """Any thread may call the methods; none waits for a device. The callbacks run on the listener's thread.
 
     A result's times count from the start of the played file, or of the microphone's samples.
@@ -87,8 +96,8 @@ class Listener:
 
     def __init__(
         self,
-        recognizer: StreamingRecognizer | None,
-        on_result: Callable[[Result], object],
+        recognizer: StreamingRecognizer[Heard] | None,
+        on_result: Callable[[Heard], object],
         on_status: Callable[[Status], object] | None = None,
     ) -> None:
         self.status = Status(State.STOPPED, "Not listening.")
@@ -138,7 +147,7 @@ class Listener:
             self._thread.join(_STOP_WAIT_S)
         return not self._capture.running
 
-    def set_recognizer(self, recognizer: StreamingRecognizer | None) -> None:
+    def set_recognizer(self, recognizer: StreamingRecognizer[Heard] | None) -> None:
         """Close the present recogniser's utterance and go on with another. With None, only the level is measured."""
         self._commands.put(lambda: self._swap(recognizer))
 
@@ -178,7 +187,7 @@ class Listener:
         except Exception as error:
             cause = str(error)
             if not isinstance(error, VsrError):
-                logging.getLogger(__name__).debug("The listener failed", exc_info=True)
+                _LOG.debug("The listener failed", exc_info=True)
                 cause = f"{type(error).__name__}: {error}"
             last = Status(State.FAILED, f"Listening stopped after an error: {cause}")
         self._close_playback()
@@ -263,7 +272,7 @@ class Listener:
         self._use_microphone = True
         change()
 
-    def _swap(self, recognizer: StreamingRecognizer | None) -> None:
+    def _swap(self, recognizer: StreamingRecognizer[Heard] | None) -> None:
         if recognizer is not self._recognizer:
             self._finish()
             self._recognizer = recognizer
@@ -283,11 +292,11 @@ class Listener:
             self._recognizer.reset()
         self._fed_s = 0.0
 
-    def _deliver(self, results: list[Result]) -> None:
+    def _deliver(self, results: list[Heard]) -> None:
         # The recogniser's clock stands still while the gate is shut, and starts again when it is finished.
         shift_s = (self._playback.played_s if self._playback else self.captured_s) - self._fed_s
         for result in results:
-            self._on_result(dataclasses.replace(result, start=result.start + shift_s, end=result.end + shift_s))
+            self._on_result(result.shifted(shift_s))
 
     def _present_status(self, capture: CaptureState) -> Status:
         microphone, problem = capture.microphone, capture.problem
@@ -311,3 +320,47 @@ class Listener:
         self.status = status
         if self._on_status:
             self._on_status(status)
+
+
+def listen(
+    recognizer: StreamingRecognizer[Heard],
+    device: str | int | None = None,
+    play: os.PathLike[str] | None = None,
+    tell: Callable[[str], object] = _LOG.info,
+    on_hang: Callable[[], object] = lambda: None,
+) -> Generator[Heard, None, None]:
+    """What is heard from a microphone, without end, or from the file `play` in real time.
+
+    `tell` gets what becomes of the device. `on_hang` is called if that cannot be closed after Ctrl+C.
+    """
+    # A first start compiles the kernels, which must not happen while someone speaks.
+    recognizer.feed(Converter(48000).feed(np.random.default_rng(0).normal(0, 0.1, (48000, 2))))
+    recognizer.finish()
+    events: queue.SimpleQueue[Heard | Status | str] = queue.SimpleQueue()
+    listener, overflows = Listener(recognizer, events.put, events.put), 0
+    listener.start(device, microphone=not play)
+    if play:
+        listener.play(play, events.put)
+    try:
+        while True:
+            with contextlib.suppress(queue.Empty):
+                match events.get(timeout=_WAKE_S):
+                    case Status(State.FAILED, message):
+                        raise VsrError(message)
+                    case Status(_, message):
+                        tell(message)
+                    case str(problem) if problem:
+                        raise AudioError(problem)
+                    case str():
+                        return
+                    case heard:
+                        yield heard  # type: ignore[misc]
+            if listener.overflows > overflows:
+                overflows = listener.overflows
+                tell(f"Audio was lost (overflows so far: {overflows}).")
+    except KeyboardInterrupt:
+        if not listener.stop():
+            on_hang()
+        raise
+    finally:
+        listener.stop()

@@ -1,8 +1,10 @@
 """What the recogniser reports: a result for each utterance, and to an observer, each frame."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from vsrphone.attention import Attention
+from vsrphone.compiler.reading import Reading
 from vsrphone.design.entry import Entry
 from vsrphone.design.values import filled_action
 from vsrphone.settings import Settings
@@ -20,21 +22,12 @@ class Hypothesis(NamedTuple):
     score: int
 
 
-class _TimedText(NamedTuple):
+@dataclass(frozen=True)
+class Word:
     text: str
     start: float  # seconds into the stream
     end: float
-
-
-class Word(_TimedText):
-    """It unpacks as (text, start, end). `confidence` is the chance that this word was said."""
-
-    confidence: float
-
-    def __new__(cls, text: str, start: float, end: float, confidence: float = 0.0) -> "Word":
-        word = super().__new__(cls, text, start, end)
-        word.confidence = confidence
-        return word
+    confidence: float  # the chance that this word was said
 
     def to_json(self) -> dict[str, Any]:
         times = {"start": round(self.start, 3), "end": round(self.end, 3)}
@@ -56,6 +49,23 @@ class Result:
     slots: dict[str, str] = field(default_factory=dict, hash=False)  # the words of each rule or slot that was used
     words: tuple[Word, ...] = ()
     values: dict[str, str] = field(default_factory=dict, hash=False)  # of a pattern's slots: "25" for "twenty five"
+    # Only in a dialogue.
+    screen: str = ""  # afterwards
+    question: str = ""  # that is open now
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.text, self.rule, self.entry, self.tags, self.slots, self.values)
+
+    def meaning(self, reading: Reading) -> "Result":
+        """The same words, taken as `reading` has them."""
+        return replace(
+            self, rule=reading.rule, entry=reading.entry, tags=reading.tags, slots=reading.slots, values=reading.values
+        )
+
+    def shifted(self, seconds: float) -> "Result":
+        words = tuple(replace(word, start=word.start + seconds, end=word.end + seconds) for word in self.words)
+        return replace(self, start=self.start + seconds, end=self.end + seconds, words=words)
 
     @property
     def action(self) -> str:
@@ -77,7 +87,15 @@ class Result:
             **({"values": self.values} if self.values else {}),
             **(meaning if self.rule else {}),
             **({"words": words} if words else {}),
+            **{name: text for name in ("screen", "question") if (text := getattr(self, name))},
         }
+
+
+def typed_result(text: str, reading: Reading | None) -> Result:
+    """As if a sentence had been heard beyond doubt. Without a `reading`, it is none that is listened for."""
+    text = reading.text if reading else text
+    result = Result(text, bool(reading), float(bool(reading)), 0.0, 0.0, (Hypothesis(text, 0),), Entry(text))
+    return result.meaning(reading) if reading else result
 
 
 @dataclass(frozen=True)
@@ -103,3 +121,5 @@ class Frame:
     scored_units: int
     nbest: tuple[Hypothesis, ...]  # of the entries that are complete so far
     result: Result | None  # of an utterance that ended with this frame
+    attention: Attention = Attention.ATTENTIVE
+    asked: int = 0  # the number of the open question

@@ -1,4 +1,5 @@
-/* A result's action and slots. Mirrors vsrphone/compiler/reading.py and values.py; target/actions.py writes the tables. */
+/* A result's action and slots. Mirrors vsrphone/compiler/reading.py and design/values.py.
+ * target/actions.py writes the tables. */
 #include "core.h"
 
 struct piece {
@@ -44,6 +45,16 @@ static void begin(struct walk *walk)
     walk->stage = BEFORE;
 }
 
+/* A command's phrases may be followed by those of an answer. */
+static int ends_sentence(const struct walk *walk)
+{
+    const struct arc *arcs = vsr_at(walk->lexicon, walk->tables->arcs);
+    const struct piece *pieces = vsr_at(walk->lexicon, walk->tables->pieces);
+    uint32_t next = walk->phrase + 1;
+    return next >= walk->result->phrase_count ||
+           kind_of(pieces + arcs[walk->result->phrases[next].arc].before) == ACTIONS_ANSWERS;
+}
+
 /* Null after the last. */
 static const struct piece *next_piece(struct walk *walk)
 {
@@ -61,11 +72,11 @@ static const struct piece *next_piece(struct walk *walk)
             walk->stage = ENTRY;
         } else if (walk->stage == ENTRY) {
             run = arc->entries == ACTIONS_NO_RUNS ? 0 : runs[arc->entries + walk->entry];
-            walk->stage = walk->phrase + 1 < result->phrase_count ? BEFORE : AT_END;
+            walk->stage = ends_sentence(walk) ? AT_END : BEFORE;
             walk->phrase += walk->stage == BEFORE;
         } else {
             run = arc->at_end;
-            walk->stage = DONE;
+            walk->stage = ++walk->phrase < result->phrase_count ? BEFORE : DONE;
         }
         walk->next = (const struct piece *)vsr_at(walk->lexicon, walk->tables->pieces) + run;
     }
@@ -134,14 +145,48 @@ static void put_sum(struct writer *writer, uint32_t kind, uint32_t sum)
         put_number(writer, sum);
 }
 
+static int is_missing(const char *value)
+{
+    return value[0] == '?' && !value[1];
+}
+
+/* As "milk" holds "milk.amount". */
+static int holds(const char *outer, const char *slot)
+{
+    for (; *slot != '.' && *outer && *outer == *slot; outer++)
+        slot++;
+    return !*outer && *slot == '.';
+}
+
+/* How many corrections come before the value that a slot has in the end; -1 if it has none. */
+static int32_t corrections_before(struct walk *walk, const char *slot)
+{
+    int32_t found = -1, corrections = 0;
+    begin(walk);
+    for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
+        const char *name = text_at(walk, piece->name);
+        corrections += kind_of(piece) == ACTIONS_CORRECTS;
+        if (kind_of(piece) >= ACTIONS_COMMAND)
+            continue;
+        int said = kind_of(piece) != VALUES_WORDS || !is_missing(value_of(walk, piece));
+        if (name == slot && (said || found < 0))
+            found = corrections;
+        else if (said && found < corrections && holds(name, slot))
+            found = -1;
+    }
+    return found;
+}
+
 /* Words are joined with spaces, digits run together, and the others add up to a time of day, a date or a number. */
 static void put_value(struct writer *writer, struct walk *walk, const char *slot)
 {
     uint32_t last = VALUES_HEAD, sum = 0;
+    int32_t corrections = corrections_before(walk, slot);
     begin(walk);
     for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
         uint32_t kind = kind_of(piece);
-        if (kind >= ACTIONS_COMMAND || text_at(walk, piece->name) != slot)
+        corrections -= kind == ACTIONS_CORRECTS;
+        if (corrections || kind >= ACTIONS_COMMAND || text_at(walk, piece->name) != slot)
             continue;
         if (kind != last) {
             put_sum(writer, last, sum);
@@ -165,8 +210,6 @@ static void put_value(struct writer *writer, struct walk *walk, const char *slot
 /* Null if the image has none. */
 static const struct vsr_actions *tables_of(const struct vsr_lexicon *lexicon)
 {
-    if (lexicon->header.version < 2)
-        return 0;
     const struct vsr_actions *tables = lexicon->header.tag == VSR_GRAMMAR_TAG
                                            ? &((const struct vsr_grammar *)lexicon)->actions
                                            : &((const struct vsr_word_list *)lexicon)->actions;
@@ -186,13 +229,16 @@ static const struct vsr_slot *slot_named(const struct vsr_meaning *meaning, cons
 int vsr_understand(const void *lexicon, const struct vsr_result *result, struct vsr_meaning *meaning)
 {
     struct writer writer;
-    struct walk walk;
+    struct walk walk, other;
     const struct piece *piece;
     writer.at = meaning->values, writer.end = meaning->values + VSR_VALUE_BYTES, writer.whole = 1;
-    walk.lexicon = lexicon, walk.tables = tables_of(lexicon), walk.result = result;
+    walk.lexicon = other.lexicon = lexicon;
+    walk.tables = other.tables = tables_of(lexicon);
+    walk.result = other.result = result;
     meaning->action = meaning->leads_to = "";
     meaning->question = 0;
-    meaning->slot_count = 0;
+    meaning->slot_count = meaning->asks = 0;
+    meaning->answers = 0;
     if (!walk.tables || !result->count)
         return 1;
 
@@ -201,7 +247,9 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
         if (kind_of(piece) == ACTIONS_COMMAND) {
             meaning->action = name;
             meaning->leads_to = text_at(&walk, piece->value);
-        } else if (kind_of(piece) < ACTIONS_COMMAND && !slot_named(meaning, name)) {
+        } else if (kind_of(piece) == ACTIONS_ANSWERS) {
+            meaning->answers = 1;
+        } else if (kind_of(piece) < ACTIONS_COMMAND && !slot_named(meaning, name) && corrections_before(&other, name) >= 0) {
             if (meaning->slot_count == VSR_MAX_SLOTS)
                 writer.whole = 0;
             else
@@ -216,8 +264,10 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
     }
     for (begin(&walk); !meaning->question && (piece = next_piece(&walk)) != 0;) {
         const struct vsr_slot *slot = slot_named(meaning, text_at(&walk, piece->name));
-        if (kind_of(piece) == ACTIONS_QUESTION && slot && slot->value[0] == '?' && !slot->value[1])
+        if (kind_of(piece) == ACTIONS_QUESTION && slot && is_missing(slot->value)) {
             meaning->question = text_at(&walk, piece->value);
+            meaning->asks = piece[1].value;
+        }
     }
     return writer.whole;
 }

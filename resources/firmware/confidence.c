@@ -38,9 +38,9 @@ static void measure_fit(const struct vsr *vsr, const struct vsr_phrase_evidence 
     fit->speech = byte(small_quotient(2 * most(sums->silence_gap, 0), frames) - 64);
 }
 
-static int8_t size(const struct vsr *vsr, uint32_t entries)
+static int8_t size(const struct vsr *vsr)
 {
-    return byte((octaves(vsr, least((int32_t)(entries ? entries : vsr->lexicon->entry_count), 1 << 15)) >> 1) - 50);
+    return byte((octaves(vsr, least((int32_t)vsr->lexicon->entry_count, 1 << 15)) >> 1) - 50);
 }
 
 static int8_t breadth(const struct vsr *vsr)
@@ -63,7 +63,7 @@ static int32_t phrase_logit(struct vsr *vsr, const struct vsr_winner *winner, co
     int8_t evidence[MODEL_PHRASE_INPUTS] = {
         fit.misfit, fit.frame_misfit, fit.length, fit.pace, fit.speech,
         byte(least(phrase->meaning_margin, CONFIDENCE_MAX_MARGIN) - 80),
-        size(vsr, winner->entries),
+        size(vsr),
         breadth(vsr),
         byte(small_quotient(8 * most(vsr->utterance.gap + winner->score + 4 * frames, 0), frames) - 64),
         byte(2 * octaves(vsr, frames) - 190),
@@ -75,8 +75,7 @@ void vsr_judge_begin(struct vsr_winner *winner, int finished, int32_t score)
 {
     winner->finished = finished;
     winner->score = score;
-    winner->entries = 0;
-    winner->overhears = winner->phrases = winner->phones = winner->closeness = 0;
+    winner->phrases = winner->phones = winner->closeness = 0;
     winner->margin = CONFIDENCE_MAX_MARGIN;
     winner->least_logit = winner->least_logit_that_matters = CONFIDENCE_SURE;
 }
@@ -110,7 +109,7 @@ int32_t vsr_confidence(struct vsr *vsr, const struct vsr_winner *winner)
         byte(2 * octaves(vsr, utterance->worst_stretch_gap + 8) - 190),
         fit.length, fit.pace,
         byte(winner->margin - 80),
-        size(vsr, winner->entries),
+        size(vsr),
         fit.speech,
         byte(2 * octaves(vsr, winner->closeness + 16) - 200),
         breadth(vsr),
@@ -119,7 +118,7 @@ int32_t vsr_confidence(struct vsr *vsr, const struct vsr_winner *winner)
         byte(winner->least_logit),
         byte(2 * octaves(vsr, utterance->missed_frames + 2) - 96),
         byte(2 * octaves(vsr, utterance->imagined_frames + 2) - 96),
-        byte(64 * winner->overhears),
+        byte(64 * (vsr->settings.attention <= ATTENTION_OVERHEARING)),
     };
     int32_t own = logit(&vsr->confidence, evidence);
     return vsr->phrase_confidence.image ? least(own, CONFIDENCE_ODDS_PER_COST * winner->margin) : own;

@@ -66,20 +66,17 @@
 #define MODEL_CONFIDENCE_INPUTS 16
 #define MODEL_PHRASE_INPUTS 10
 #define MODEL_SILENCE 0
-#define MODEL_USUAL_PHRASE_PENALTY 24
 
 /* vsrphone/compiler/tree.py */
 #define TREE_LINK_BITS 24
 #define TREE_LINK_MASK 16777215
 #define TREE_PAUSE 255
 
-/* vsrphone/design/hashes.py */
-#define HASHES_BY_ACTION 1
-#define HASHES_MASK 65534
-#define HASHES_MATTERS 1
-#define HASHES_OPENINGS_SHIFT 2
-#define HASHES_OVERHEARS 2
-#define HASHES_REJECTED 65535
+/* vsrphone/compiler/hashes.py */
+#define HASHES_BY_ENTRY 1
+#define HASHES_DECOY 2
+#define HASHES_MASK 65535
+#define HASHES_MATTERS 2
 #define HASHES_SETTLED 1
 
 /* vsrphone/search/viterbi.py */
@@ -105,6 +102,7 @@
 #define LIST_SEARCH_SPARE_SHIFT 3
 
 /* vsrphone/search/grammar_search.py */
+#define GRAMMAR_SEARCH_ANSWER_LEAD 32
 #define GRAMMAR_SEARCH_SPARE_SHIFT 4
 
 /* vsrphone/search/grammar_backtrace.py */
@@ -141,15 +139,17 @@
 #define IMAGE_MAX_ACTIVE_NODES 65535
 #define IMAGE_NO_CONFIDENCE -129
 #define IMAGE_TEXT_STRIDE 32
-#define IMAGE_VERSION 2
+#define IMAGE_VERSION 3
 
 /* vsrphone/target/actions.py */
+#define ACTIONS_ANSWERS 20
 #define ACTIONS_AS_SAID 4294967295
-#define ACTIONS_COMMAND 7
-#define ACTIONS_END 9
+#define ACTIONS_COMMAND 16
+#define ACTIONS_CORRECTS 19
+#define ACTIONS_END 21
 #define ACTIONS_KIND_SHIFT 24
 #define ACTIONS_NO_RUNS 2147483648
-#define ACTIONS_QUESTION 8
+#define ACTIONS_QUESTION 17
 
 /* vsrphone/design/values.py */
 #define VALUES_DATE 5
@@ -160,3 +160,14 @@
 #define VALUES_NUMBER 6
 #define VALUES_TAIL 3
 #define VALUES_WORDS 0
+
+/* vsrphone/attention.py */
+#define ATTENTION_ADDRESSED 3
+#define ATTENTION_ASLEEP 0
+#define ATTENTION_ATTENTIVE 2
+#define ATTENTION_AWAKE_FRAMES 400
+#define ATTENTION_OVERHEARING 1
+
+/* vsrphone/dialogue.py */
+#define DIALOGUE_OVERTIME_FRAMES 667
+#define DIALOGUE_QUESTION_FRAMES 667

@@ -144,8 +144,6 @@ struct vsr_leader {
 struct vsr_winner {
     int finished;
     int32_t score;
-    uint32_t entries; /* that it was chosen from; 0 for all of the lexicon's */
-    int overhears;
     int32_t phrases, phones, margin, closeness, least_logit, least_logit_that_matters;
 };
 
@@ -231,7 +229,6 @@ struct vsr {
     struct vsr_loop loop;
     struct vsr_utterance utterance;
     struct vsr_network confidence, phrase_confidence; /* the second has no image if the model lacks it */
-    int32_t phrase_penalty;
     struct vsr_active active;
     struct vsr_backtrace backtrace;
     struct vsr_result result;

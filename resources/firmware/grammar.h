@@ -46,12 +46,14 @@ static inline uint32_t end_cost_of(const struct vsr *vsr, uint32_t arc)
     return ((const uint16_t *)VSR_ARRAY(grammar_of(vsr), end_costs))[target_of(vsr, arc)];
 }
 
-static inline uint32_t end_meaning_of(const struct vsr *vsr, uint32_t arc)
+static inline uint32_t end_flags_of(const struct vsr *vsr, uint32_t arc)
 {
-    const struct vsr_grammar *grammar = grammar_of(vsr);
-    if (grammar->lists.header.version < 2)
-        return 0;
-    return ((const uint16_t *)VSR_ARRAY(grammar, end_meanings))[target_of(vsr, arc)];
+    return ((const uint8_t *)VSR_ARRAY(grammar_of(vsr), end_flags))[target_of(vsr, arc)];
+}
+
+static inline uint32_t flags_of(const struct vsr *vsr, uint32_t arc)
+{
+    return ((const uint8_t *)VSR_ARRAY(grammar_of(vsr), arc_flags))[arc];
 }
 
 static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
@@ -60,7 +62,6 @@ static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
 }
 
 /* grammar_backtrace.c */
-uint32_t vsr_phrase_meaning(const struct vsr *vsr, uint32_t arc, uint32_t leaf); /* with HASHES_MATTERS if it does */
 uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf);
 void vsr_free_unreached(struct vsr *vsr, uint32_t slot_count);
 void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, uint32_t phone);

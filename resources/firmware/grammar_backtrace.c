@@ -41,21 +41,16 @@ void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, 
     end->phone = (uint16_t)phone;
 }
 
-uint32_t vsr_phrase_meaning(const struct vsr *vsr, uint32_t arc, uint32_t leaf)
-{
-    const struct vsr_grammar *grammar = grammar_of(vsr);
-    uint32_t entry = tree_of(vsr).links[leaf];
-    if (grammar->lists.header.version < 2) /* it has no hashes, so each entry means something else */
-        return (entry + 1) << 1 | HASHES_MATTERS;
-    uint32_t of_arc = ((const uint16_t *)VSR_ARRAY(grammar, arc_meanings))[arc];
-    uint32_t of_entry = ((const uint16_t *)VSR_ARRAY(grammar, entry_meanings))[entry];
-    return (of_arc | of_entry) & HASHES_MATTERS ? (of_arc & HASHES_MASK) + (of_entry | HASHES_MATTERS) : of_arc;
-}
-
 /* Of the token's path with one more phrase. */
 uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf)
 {
-    return (vsr->backtrace.pointers[token & POINTER_MASK].meaning + vsr_phrase_meaning(vsr, arc, leaf)) & HASHES_MASK;
+    const struct vsr_grammar *grammar = grammar_of(vsr);
+    const uint16_t *of_arcs = VSR_ARRAY(grammar, arc_hashes), *of_entries = VSR_ARRAY(grammar, entry_hashes);
+    const uint32_t *offsets = VSR_ARRAY(grammar, hash_offsets);
+    uint32_t sum = vsr->backtrace.pointers[token & POINTER_MASK].meaning + of_arcs[arc];
+    if (flags_of(vsr, arc) & HASHES_BY_ENTRY)
+        sum += of_entries[offsets[arc] + tree_of(vsr).links[leaf]];
+    return sum & HASHES_MASK;
 }
 
 /* The backpointer of an end; -1 if a better one leads to the same state after the same phone, or none is free. */

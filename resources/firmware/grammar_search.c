@@ -79,7 +79,7 @@ static inline int is_paused(const struct vsr *vsr, const struct slot *slot)
     uint32_t phone = tree_of(vsr).phones[slot->node];
     if (phone != VSR_SILENCE || !slot->stem || !goes_on(vsr, slot->arc))
         return phone == TREE_PAUSE;
-    return !(end_meaning_of(vsr, slot->arc) & HASHES_SETTLED);
+    return !(end_flags_of(vsr, slot->arc) & HASHES_SETTLED);
 }
 
 static void place(struct vsr *vsr, struct vsr_arena *arena)
@@ -95,7 +95,14 @@ static void place(struct vsr *vsr, struct vsr_arena *arena)
 
 static void begin(struct vsr *vsr)
 {
-    begin_in_silence(&vsr->active)->arc = 0;
+    struct slot *root = begin_in_silence(&vsr->active);
+    root->arc = vsr->settings.attention == ATTENTION_ADDRESSED;
+    if (vsr->settings.asked) {
+        vsr_copy(root + vsr->active.count++, root, sizeof *root);
+        root[1].score = GRAMMAR_SEARCH_ANSWER_LEAD;
+        set_segment(root + 1, LAST_SEGMENT, DEAD, GRAMMAR_SEARCH_ANSWER_LEAD << POINTER_BITS);
+        root->arc = (uint16_t)(1 + vsr->settings.asked);
+    }
     vsr_free_unreached(vsr, 0);
 }
 
@@ -180,7 +187,7 @@ static VSR_OWN_REGISTERS void between_phrases(struct vsr *vsr, int32_t limit)
         if (pointer < 0)
             continue;
         uint32_t state = target_of(vsr, end->arc);
-        int32_t ended = (end->token >> POINTER_BITS) + (end->leaf ? vsr->phrase_penalty : 0);
+        int32_t ended = (end->token >> POINTER_BITS) + (end->leaf ? vsr->model->phrase_penalty : 0);
         struct arrival to;
         to.before = end->phone;
         to.joined = vsr->settings.cross_word;

@@ -19,7 +19,8 @@ static int64_t final_token(const struct vsr *vsr, const struct slot *slot)
 static uint32_t final_meaning(const struct vsr *vsr, const struct slot *slot)
 {
     uint32_t so_far = vsr_meaning_after(vsr, node_token(vsr, slot), slot->arc, slot->stem);
-    return (so_far + end_meaning_of(vsr, slot->arc)) & HASHES_MASK;
+    const uint16_t *of_ends = VSR_ARRAY(grammar_of(vsr), end_hashes);
+    return (so_far + of_ends[target_of(vsr, slot->arc)]) & HASHES_MASK;
 }
 
 /* Null if no slot is complete. */
@@ -58,18 +59,13 @@ static void judge(struct vsr *vsr, const struct slot *best, struct vsr_winner *w
     int32_t gap = vsr->utterance.gap + winner->score, speech_frames = vsr->utterance.speech_frames;
     int32_t silence_gap = vsr->utterance.silence_gap;
     const struct vsr_backpointer *pointers = vsr->backtrace.pointers;
-    const struct vsr_grammar *grammar = grammar_of(vsr);
-    uint32_t first_arc = grammar->lists.header.version > 1 ? *(const uint16_t *)VSR_ARRAY(grammar, arc_meanings) : 0;
-    if (!(node_token(vsr, best) & POINTER_MASK))
-        winner->entries = first_arc >> HASHES_OPENINGS_SHIFT;
-    winner->overhears = (first_arc & HASHES_OVERHEARS) != 0;
     for (const struct vsr_backpointer *before = pointers + (node_token(vsr, best) & POINTER_MASK);;) {
         phrase.gap = since(gap, before->gap);
         phrase.speech_frames = since(speech_frames, before->speech_frames);
         phrase.silence_gap = since(silence_gap, before->silence_gap);
         phrase.phones = phones_up_to(&tree, leaf);
-        phrase.matters = vsr_phrase_meaning(vsr, arc, leaf) & HASHES_MATTERS;
-        if (first_arc & HASHES_BY_ACTION)
+        phrase.matters = flags_of(vsr, arc) & HASHES_MATTERS;
+        if (!vsr->phrase_confidence.image)
             phrase.margin = phrase.meaning_margin;
         vsr_judge_phrase(vsr, winner, &phrase);
         if (before == pointers)
@@ -161,7 +157,7 @@ void vsr_best_sentence(struct vsr *vsr, struct vsr_winner *winner)
     result->nbest->entry = result->phrases->entry;
     result->nbest->stem = 0;
     if (winner) {
-        int judged = best && end_meaning_of(vsr, best->arc) != HASHES_REJECTED;
+        int judged = best && !(end_flags_of(vsr, best->arc) & HASHES_DECOY);
         vsr_judge_begin(winner, judged && trace.count <= VSR_MAX_PHRASES, score);
         if (judged)
             judge(vsr, best, winner);

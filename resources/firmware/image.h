@@ -7,7 +7,7 @@
 
 #include "constants.h"
 
-#define VSR_IMAGE_VERSION IMAGE_VERSION /* the newest; the core runs all from 1 */
+#define VSR_IMAGE_VERSION IMAGE_VERSION
 #define VSR_MODEL_TAG 0x4D525356u     /* "VSRM" */
 #define VSR_WORD_LIST_TAG 0x4C525356u /* "VSRL" */
 #define VSR_GRAMMAR_TAG 0x47525356u   /* "VSRG" */
@@ -53,7 +53,6 @@ struct vsr_model {
     uint32_t features; /* a bit for each that is not masked */
     uint32_t cluster_count;
     vsr_offset cluster_members, cluster_codes, cluster_penalties;
-    /* From version 2. */
     struct vsr_network_image phrase_confidence; /* it may have no layers */
     int32_t phrase_penalty;
 };
@@ -74,16 +73,16 @@ struct vsr_actions {
 
 struct vsr_word_list {
     struct vsr_lexicon lexicon;
-    vsr_offset synonyms; /* from version 2; 0 if there are none */
+    vsr_offset synonyms; /* 0 if there are none */
     struct vsr_actions actions;
 };
 
-/* vsrphone/compiler/grammar.py describes the tables, and meanings.py the hashes. */
+/* vsrphone/compiler/grammar.py describes the tables, and hashes.py the hashes. */
 struct vsr_grammar {
     struct vsr_lexicon lists;
     uint32_t state_count;
     vsr_offset first_arc, end_costs, targets, costs, first_stem, end_stem, stem_costs;
-    vsr_offset entry_meanings, arc_meanings, end_meanings; /* from version 2 */
+    vsr_offset arc_hashes, arc_flags, hash_offsets, entry_hashes, end_hashes, end_flags;
     struct vsr_actions actions;
 };
 

@@ -296,7 +296,7 @@ static void judge(struct vsr *vsr, struct vsr_winner *winner)
     phrase.phones = phones_up_to(&tree, best->stem);
     phrase.margin = phrase.meaning_margin = vsr->result.count > 1 ? best[1].score - best->score : CONFIDENCE_MAX_MARGIN;
     phrase.matters = 1;
-    if (list->lexicon.header.version > 1 && list->synonyms) {
+    if (list->synonyms) {
         const uint16_t *meanings = VSR_ARRAY(list, synonyms);
         phrase.meaning_margin = CONFIDENCE_MAX_MARGIN;
         for (const struct slot *slot = vsr->active.slots, *end = slot + vsr->active.count; slot != end; slot++) {

@@ -47,7 +47,7 @@ static const struct vsr_search *search_for(const struct vsr_task *task)
 {
     const struct vsr_header *model = task->model, *lexicon = task->lexicon;
     int sound = model->tag == VSR_MODEL_TAG && model->phone_count == lexicon->phone_count;
-    if (!sound || model->version - 1 >= VSR_IMAGE_VERSION || lexicon->version - 1 >= VSR_IMAGE_VERSION)
+    if (!sound || model->version != VSR_IMAGE_VERSION || lexicon->version != VSR_IMAGE_VERSION)
         return 0;
     int32_t slots = task->settings.active_nodes;
     if (slots < 1 || slots > IMAGE_MAX_ACTIVE_NODES || !vsr_emission_can_run(task))
@@ -76,9 +76,8 @@ static void place_model(struct vsr *vsr, const struct vsr_model *model, uint8_t 
     vsr_network_place(&vsr->stream.projection, model, &model->projection, arena);
     vsr_network_place(&vsr->confidence, model, &model->confidence, arena);
     vsr->phrase_confidence.image = 0;
-    if (model->header.version > 1 && model->phrase_confidence.layer_count)
+    if (model->phrase_confidence.layer_count)
         vsr_network_place(&vsr->phrase_confidence, model, &model->phrase_confidence, arena);
-    vsr->phrase_penalty = model->header.version > 1 ? model->phrase_penalty : MODEL_USUAL_PHRASE_PENALTY;
     ends[VSR_LAYERS] = arena->used;
     vsr_loop_place(vsr, arena);
     ends[VSR_LOOP] = arena->used;
@@ -144,7 +143,7 @@ int vsr_change(struct vsr *vsr, const struct vsr_task *task)
 int vsr_switch(struct vsr *vsr, const struct vsr_screen *screen, int awake)
 {
     const struct vsr_task *task = awake ? screen->awake : screen->task;
-    return task->lexicon == vsr->lexicon || vsr_change(vsr, task);
+    return (task->lexicon == vsr->lexicon && task->settings.attention == vsr->settings.attention) || vsr_change(vsr, task);
 }
 
 int vsr_in_speech(const struct vsr *vsr)

@@ -50,6 +50,8 @@ struct vsr_settings {
     int32_t links;          /* backpointers */
     int32_t unfinished_frames; /* the wait for the rest of a sentence; `pause_frames` if it is less */
     int32_t mean_nodes;        /* a long list's budget for each frame, or 0 for no pacing */
+    int32_t attention;         /* 0 asleep, 1 overhearing, 2 attentive, 3 addressed: see vsrphone/attention.py */
+    int32_t asked;             /* a meaning's `asks`, to hear the answer too; or 0 */
 };
 
 struct vsr;
@@ -96,6 +98,8 @@ struct vsr_meaning {
         const char *name, *value;
     } slots[VSR_MAX_SLOTS]; /* in the order of speaking */
     char values[VSR_VALUE_BYTES];
+    uint32_t asks; /* the number of `question` */
+    int answers;   /* whether the sentence answers a question */
 };
 
 /* `awake` is for the seconds after a wake phrase or a command, or for push-to-talk. It may be `task` again. */
@@ -130,7 +134,7 @@ struct vsr *vsr_start(const struct vsr_task *task, void *memory, uint32_t bytes)
  * Returns 0, and changes nothing, where `vsr_start` would fail. */
 int vsr_change(struct vsr *vsr, const struct vsr_task *task);
 
-/* `vsr_change` to one of a screen's tasks, unless its lexicon is in use already. */
+/* `vsr_change` to one of a screen's tasks, unless that is in use already. */
 int vsr_switch(struct vsr *vsr, const struct vsr_screen *screen, int awake);
 /* Whether a change now would cut off speech. */
 int vsr_in_speech(const struct vsr *vsr);
@@ -154,6 +158,43 @@ const char *vsr_text(const void *lexicon, uint32_t entry);
 /* The action and slots of a result that was heard with this lexicon.
  * Returns 0 if the slots were too many or their values too long; those that fit are given. */
 int vsr_understand(const void *lexicon, const struct vsr_result *result, struct vsr_meaning *meaning);
+
+/* A dialogue: it follows the wake phrase, screens, questions and their answers. */
+struct vsr_session {
+    struct vsr *vsr; /* for vsr_so_far, vsr_frames_held and vsr_reset */
+    const struct vsr_screen *screen;
+    int addressed; /* set it while a push-to-talk button is held */
+    /* With VSR_HEARD, until the next call. After an answer, the meaning is that of the whole command. */
+    const struct vsr_result *result;
+    const void *lexicon; /* for vsr_text */
+    struct vsr_meaning meaning;
+    /* The rest is its own. */
+    const struct vsr_screen *screens;
+    const struct vsr_task *task;
+    uint32_t screen_count, asked, phrase_count;
+    struct vsr_timer {
+        int32_t running, frames;
+    } awake, asking;
+    struct vsr_phrase phrases[VSR_MAX_PHRASES]; /* of the command that lacks a slot */
+};
+
+enum vsr_event {
+    VSR_HEARD = 1,      /* an utterance has ended, be it accepted or not */
+    VSR_COMMAND = 2,    /* carry out the meaning */
+    VSR_QUESTION = 4,   /* ask the meaning's question */
+    VSR_NEW_SCREEN = 8, /* show the session's screen */
+};
+
+/* `memory` is as for `vsr_start`, and enough for any screen. Returns 0 where that would fail. */
+int vsr_session_start(struct vsr_session *session, const struct vsr_screen *screens, uint32_t count,
+                      const struct vsr_screen *first, void *memory, uint32_t bytes);
+/* Like `vsr_feed` and `vsr_flush`. They return the sum of the `vsr_event`s that have happened. */
+uint32_t vsr_session_feed(struct vsr_session *session, const int16_t *samples);
+uint32_t vsr_session_flush(struct vsr_session *session);
+/* Go to a screen, as a button would. An open question is left. */
+void vsr_session_show(struct vsr_session *session, const struct vsr_screen *screen);
+/* Null if there is none of this name. */
+const struct vsr_screen *vsr_find_screen(const struct vsr_screen *screens, uint32_t count, const char *name);
 
 #ifdef __cplusplus
 }

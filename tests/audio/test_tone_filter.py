@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from vsrphone import Recognizer
 from vsrphone.audio.tone_filter import ToneFilter
+from vsrphone.compiler.screen import compile_design
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen
 from vsrphone.phone.tones import TONE_NAMES, frequencies_of, is_steady, tone
 
 
@@ -67,7 +67,7 @@ def test_hang_up_is_accepted_whenever_it_begins_in_the_ringback(speak, voice, st
     samples, rate = speak("hang up", voice)
     speech = soxr.resample(samples, rate, 8000)
     speech = speech[np.flatnonzero(np.abs(speech) > 0.01)[0] - 200 :]
-    recognizer = Recognizer(compile_screen(default_vocabulary(), "outgoing"), "large")
+    recognizer = Recognizer(compile_design(default_vocabulary(), screen="outgoing"), "large")
     for start in starts:
         heard = filtered(np.pad(speech, (start, 24000))[:24000] + echo("ringback", 0.2), "ringback")
         results = recognizer.feed(heard) + recognizer.finish()
@@ -81,7 +81,7 @@ def test_a_digit_is_accepted_wherever_the_key_tone_falls(speak, key, word):
     samples, rate = speak(word)
     speech = soxr.resample(samples, rate, 8000)
     speech = np.pad(speech[np.flatnonzero(np.abs(speech) > 0.02)[0] - 200 :], (3200, 24000))[:24000]
-    recognizer = Recognizer(compile_screen(default_vocabulary(), "keypad"), "large")
+    recognizer = Recognizer(compile_design(default_vocabulary(), screen="keypad"), "large")
     room = np.random.default_rng(1).normal(0, 3e-4, 32000)  # the stream has run for a second
     for start in range(800, 6800, 200):
         heard = filtered(speech + room[8000:] + np.pad(tone(key, 8000), (start, 24000))[:24000], key)

@@ -152,7 +152,7 @@ def test_workers_end_with_their_parent(folder, name):
 
 @pytest.mark.parametrize("more", ["", "dial <number>,number\n"])
 def test_a_vocabularys_slots_are_filled(vsrphone, folder, more):
-    (folder / "a.csv").write_text(f"phrase,action\nopen <contact> [now],call\nthe window,contact\n{more}")
+    (folder / "a.csv").write_text(f"phrase,action,role\nopen <contact> [now],call\nthe window,,contact\n{more}")
     run = vsrphone("recognize", "--json", "--vocab", "a.csv", "1.wav")
     assert run.texts == ["open the window"] and not run.errors
 

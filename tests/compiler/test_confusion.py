@@ -5,7 +5,7 @@ import pytest
 
 from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.confusion import WARP_COST, confusable_pairs, rank_by_risk, unit_distances, units_of
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.design.entry import Entry
 
 
@@ -30,7 +30,7 @@ def plain_distance(first, second, model):
 
 @pytest.mark.parametrize("within", [2, 6, 100])
 def test_the_pruned_search_finds_what_comparing_every_pair_finds(model, within):
-    lexicon = compile_lexicon(["cat", "cap", "cats", "can", "call", "call the cat", "tall", "read", "red", "a", "zoo"])
+    lexicon = compile_plain(["cat", "cap", "cats", "can", "call", "call the cat", "tall", "read", "red", "a", "zoo"])
     expected = {}
     for (one, said), (other, heard) in itertools.combinations(zip(lexicon.entries, lexicon.spoken, strict=True), 2):
         distance = min(plain_distance(a, b, model) for a in said.variants for b in heard.variants)
@@ -41,7 +41,7 @@ def test_the_pruned_search_finds_what_comparing_every_pair_finds(model, within):
 
 
 def test_near_twins_are_named_and_distinct_phrases_are_not(model):
-    lexicon = compile_lexicon(["fourth", "force", "right", "write", "play music", "open keypad"])
+    lexicon = compile_plain(["fourth", "force", "right", "write", "play music", "open keypad"])
     assert named(confusable_pairs(lexicon, model))[0] == {"right", "write"}
     assert named(confusable_pairs(lexicon, model, within=3)) == [{"right", "write"}, {"fourth", "force"}]
     assert named(confusable_pairs(lexicon, model, [Entry("force")], within=3)) == [{"fourth", "force"}]
@@ -57,12 +57,12 @@ def test_entries_that_never_compete_make_no_pair(model):
         Entry("Jon", action="contact", screen="contacts", numbers=("101",)),
         Entry("John", action="contact", screen="contacts", numbers=("102",)),
     ]
-    assert named(confusable_pairs(compile_lexicon(entries), model)) == [{"Jon", "John"}]
+    assert named(confusable_pairs(compile_plain(entries), model)) == [{"Jon", "John"}]
 
 
 def test_risk_rises_with_close_rivals_shortness_and_guessing(model):
     texts = ["cat", "cap", "cab", "force", "fourth", "zoo", "open the keypad", "open the zorblatt", "right", "write"]
-    risks = {risk.entry.text: risk for risk in rank_by_risk(compile_lexicon(texts), model)}
+    risks = {risk.entry.text: risk for risk in rank_by_risk(compile_plain(texts), model)}
     order = list(risks)
     assert set(order[:2]) == {"right", "write"} and order[-1] == "open the keypad"
     assert order.index("cap") < order.index("zoo") < order.index("open the keypad")
@@ -71,11 +71,11 @@ def test_risk_rises_with_close_rivals_shortness_and_guessing(model):
 
 @pytest.mark.parametrize(("faint", "clear"), [("fan", "ran"), ("leaf", "lean")])
 def test_a_faint_first_or_last_sound_is_a_risk(model, faint, clear):
-    [first], [second] = (rank_by_risk(compile_lexicon([text]), model) for text in (faint, clear))
+    [first], [second] = (rank_by_risk(compile_plain([text]), model) for text in (faint, clear))
     assert first.score > second.score
 
 
 def test_a_twin_on_another_screen_is_no_risk(model):
-    [alone] = rank_by_risk(compile_lexicon(["right"]), model)
-    apart = rank_by_risk(compile_lexicon([Entry("right", screen="home"), Entry("write", screen="music")]), model)
+    [alone] = rank_by_risk(compile_plain(["right"]), model)
+    apart = rank_by_risk(compile_plain([Entry("right", screen="home"), Entry("write", screen="music")]), model)
     assert [(risk.score, risk.rival) for risk in apart] == 2 * [(alone.score, None)]

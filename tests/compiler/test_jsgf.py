@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from vsrphone import VocabularyError, read_grammar
 from vsrphone.compiler.grammar import NO_END
-from vsrphone.compiler.tables import parse_grammar
+from vsrphone.formats.grammar import parse_grammar
 
 HEAD = "#JSGF V1.0;\ngrammar test;\n"
 CAFE = """#JSGF V1.0;

@@ -5,23 +5,23 @@ import itertools
 import pytest
 
 from vsrphone import Entry, compile_lexicon, compile_phrases
-from vsrphone.compiler.tables import parse_grammar
-from vsrphone.design.hashes import MASK, MATTERS
+from vsrphone.compiler.hashes import BY_ENTRY, MASK
+from vsrphone.formats.grammar import parse_grammar
 
 
 def hashes(grammar, most_phrases=5):
     """For each sentence, by walking the tables."""
-    tables, meanings, found = grammar.tables, grammar.meanings, {}
+    tables, hashes, found = grammar.tables, grammar.hashes, {}
     waiting = [(0, (), 0)]
     for state, said, total in waiting:
         if grammar.automaton.ends[state]:
-            found[" ".join(said)] = (total + int(meanings.ends[state])) & MASK
+            found[" ".join(said)] = (total + int(hashes.ends[state])) & MASK
         for number in range(tables.first_arc[state], tables.first_arc[state + 1]) if len(said) < most_phrases else ():
-            arc = grammar.automaton.arcs[number - 1]
+            arc = grammar.automaton.arcs[number - grammar.openings]
             for entry in range(len(arc.label.words.kept)):
                 entry += grammar.first_entry[arc.label.words]
-                of_arc, of_entry = int(meanings.arcs[number]), int(meanings.entries[entry])
-                added = (of_arc & MASK) + (of_entry & MASK) * ((of_arc | of_entry) & MATTERS)
+                by_entry = hashes.arc_flags[number] & BY_ENTRY and hashes.entries[hashes.offsets[number] + entry]
+                added = int(hashes.arcs[number]) + int(by_entry)
                 waiting.append((arc.target, (*said, grammar.entries[entry].text), total + added))
     return found
 
@@ -72,7 +72,7 @@ def test_phrases_with_one_action_mean_the_same():
         Entry("end the call", action="end"),
         Entry("text <contact>", action="text"),
     ]
-    found = hashes(compile_phrases(phrases, {"contact": ["home", "work"]}))
+    found = hashes(compile_phrases(phrases, {"contact": ["home", "work"]}), most_phrases=2)
     assert found["call home"] == found["ring home"] and found["hang up"] == found["end the call"]
     assert len(set(found.values())) == 5
 

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vsrphone import Entry, VocabularyError, compile_lexicon
+from vsrphone.compiler.hashes import BY_ENTRY, MASK, MATTERS
 from vsrphone.compiler.samples import preview, samples
+from vsrphone.compiler.screen import compile_design
 from vsrphone.compiler.slots import Scope
-from vsrphone.design.hashes import MASK, MATTERS
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen
 
 ROOM = Entry("<room> = (living room | lounge) {living} | kitchen")
 
@@ -109,15 +109,16 @@ def test_punctuation_stays_punctuation(text):
 def test_wordings_have_one_hash_just_when_they_have_one_action():
     design = default_vocabulary()
     design = replace(design, entries=(*design.entries, Entry("kindly", action="before command")))
-    grammar, scope, hashes = compile_screen(design, "home"), Scope(design.entries), defaultdict(set)
+    grammar, scope, hashes = compile_design(design, screen="home"), Scope(design.entries), defaultdict(set)
 
     class Hasher(type(grammar)):
         def reading_of(self, path):
             """With the sum that the search forms along the path."""
-            pairs = [(int(self.meanings.arcs[arc]), int(self.meanings.entries[entry])) for arc, entry in path]
-            assert all(arc & MATTERS for arc, _ in pairs[:1] + pairs[:-1])  # all but a closing "thanks" are weighed
-            total = sum((arc & MASK) + (entry & MASK) * ((arc | entry) & MATTERS) for arc, entry in pairs)
-            end = int(self.meanings.ends[self.tables.targets[path[-1][0]]]) & MASK
+            own = self.hashes
+            assert all(own.arc_flags[arc] & MATTERS for arc, _ in path[:1] + path[:-1])  # all but a closing "thanks"
+            by_entry = [own.entries[own.offsets[arc] + entry] for arc, entry in path if own.arc_flags[arc] & BY_ENTRY]
+            total = sum(map(int, [*by_entry, *(own.arcs[arc] for arc, _ in path)]))
+            end = int(own.ends[self.tables.targets[path[-1][0]]])
             return super().reading_of(path).action, (total + end) & MASK
 
     hasher = Hasher(**{name: getattr(grammar, name) for name in grammar.__dataclass_fields__})

@@ -1,7 +1,7 @@
 import pytest
 
 from vsrphone import Entry, VocabularyError, compile_lexicon, compile_phrases
-from vsrphone.compiler import lists
+from vsrphone.compiler import lexicon
 
 CALL = Entry("call <Contact> [on mobile | at work]", action="call")
 MENU = Entry("R&B (old)", action="play")
@@ -35,9 +35,9 @@ def test_each_list_has_the_stems_that_it_would_have_alone():
 
 def test_an_edit_compiles_only_the_list_that_changed(monkeypatch):
     before = compile_phrases([MENU, CALL, "dial <number>"], {"contact": ["Anne"]})
-    built, build = [], lists.build_tree
+    built, build = [], lexicon.build_tree
     monkeypatch.setattr(
-        lists, "build_tree", lambda variants, owners: built.append(set(owners)) or build(variants, owners)
+        lexicon, "build_tree", lambda variants, owners: built.append(set(owners)) or build(variants, owners)
     )
     after = compile_phrases([MENU, CALL, "dial <number>"], {"contact": ["Anne", "Bob"]})
     assert built == [{0, 1}]

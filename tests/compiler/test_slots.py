@@ -8,11 +8,12 @@ import pytest
 from unicode_rbnf import RbnfEngine
 
 from vsrphone.compiler.built_in import built_in
+from vsrphone.compiler.hashes import hash_of
 from vsrphone.compiler.number_slots import any_number
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry
 from vsrphone.design.rules import Choice, Listed, Series, Tagged, Token
-from vsrphone.design.values import MASK, Value, meaning_of_tags, values_of
+from vsrphone.design.values import Value, values_of
 from vsrphone.errors import VocabularyError
 from vsrphone.language.codes import NAMES
 from vsrphone.language.language import language_for
@@ -44,7 +45,7 @@ def meanings(part):
     meant = {pieces: values_of(pieces)["x"] for pieces in {pieces for _, pieces in ways}}
     for words, pieces in ways:
         assert values.setdefault(" ".join(words), meant[pieces]) == meant[pieces], words
-    assert len({(value, meaning_of_tags(pieces) & MASK) for pieces, value in meant.items()}) == len({*meant.values()})
+    assert len({(value, hash_of(pieces)) for pieces, value in meant.items()}) == len({*meant.values()})
     return values
 
 
@@ -183,7 +184,7 @@ def test_numbers_in_one_slot_are_not_added_up():
 
 def test_a_value_means_the_same_however_it_is_made():
     (pieces,) = [pieces for words, pieces in sentences(built_in("-99..99", ("x",), "en")) if words == ("minus", "one")]
-    assert meaning_of_tags(pieces) == meaning_of_tags((Value("x", "-1"),)) != meaning_of_tags((Value("x", "1"),))
+    assert hash_of(pieces) == hash_of((Value("x", "-1"),)) != hash_of((Value("x", "1"),))
 
 
 def test_a_list_of_the_user_s_wins():

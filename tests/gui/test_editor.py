@@ -21,7 +21,7 @@ from tests.gui.editing import (
     saved_entries,
     select,
 )
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.design import store
 from vsrphone.design.entry import Role
 from vsrphone.formats.reader import read_vocabulary
@@ -46,7 +46,7 @@ def test_an_edit_shows_its_cost_and_leaves_the_word_list_alone(open_window, word
     app = open_window(vocabulary_path=str(word_list))
     assert app.phrases() == ["banana", "pineapple"]
     add(app, "pine cone")
-    before, after = compile_lexicon(["banana", "pineapple"]), compile_lexicon(["banana", "pineapple", "pine cone"])
+    before, after = compile_plain(["banana", "pineapple"]), compile_plain(["banana", "pineapple", "pine cone"])
     assert (
         f"+{after.stems - before.stems} stems, +{after.bytes - before.bytes} bytes"
         in app.content.phone_pane.added.text()

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from tests.gui.driver import wait
 from tests.traces import WORDS
 from vsrphone.acoustic.model import load_model
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.gui.panels.branches import is_leaf, leaf_text
 from vsrphone.gui.panels.drawing import size_text
 from vsrphone.gui.panels.memory import abridged
@@ -80,7 +80,7 @@ def test_every_panel_shows_the_utterance(app, panels):
     assert label.text == "play music" and 0.015 * label.start == pytest.approx(result.start, abs=0.03)
     assert (ranking.verdict, ranking.nbest) == ("✓ Accepted", result.nbest)
     assert list(winners(panels)) == ["play music"]
-    assert panels.memory.flash.parts == flash_bytes(load_model("standard"), compile_lexicon(WORDS))
+    assert panels.memory.flash.parts == flash_bytes(load_model("standard"), compile_plain(WORDS))
     wait(lambda: panels.memory.ram.parts["stack"] and "Fits" in panels.clocks.verdict.text)
 
 

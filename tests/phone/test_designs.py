@@ -10,15 +10,17 @@ import soundfile
 
 from tests.phone.test_phone import ENTRIES, hear, say
 from vsrphone import Entry, Recognizer, VocabularyError, read_vocabulary
+from vsrphone.attention import AWAKE_FRAMES
 from vsrphone.cli import main
+from vsrphone.compiler.screen import compile_design
 from vsrphone.design import screens
 from vsrphone.design.design import PRODUCT, Plan
 from vsrphone.design.document import parse_document
 from vsrphone.design.entry import FRAMING, Role
 from vsrphone.design.store import VocabularyStore
 from vsrphone.phone.defaults import example_designs, with_shipped_wordings
-from vsrphone.phone.listening import compile_screen
-from vsrphone.phone.phone import AWAKE_SECONDS, Phone
+from vsrphone.phone.hints import hints_of, short_phrases
+from vsrphone.phone.phone import Phone
 
 RELEASED = Path(__file__).parent.parent / "data" / "9cad8fa" / "config" / "vocabulary.json"
 COFFEE, THERMOSTAT = map(read_vocabulary, example_designs())
@@ -46,7 +48,7 @@ def test_a_product_follows_its_screens_and_keeps_its_slots():
 
 @pytest.mark.parametrize("design", [COFFEE, THERMOSTAT], ids=["coffee", "thermostat"])
 def test_the_examples_are_whole(design):
-    assert not any(compile_screen(design, name).skipped for name in design.plan.screens)
+    assert not any(compile_design(design, screen=name).skipped for name in design.plan.screens)
 
 
 def test_screens_are_renamed_and_deleted_in_one_step_each(tmp_path):
@@ -68,7 +70,7 @@ def test_the_phone_sleeps_until_it_is_woken_and_then_for_a_few_seconds():
     hear(phone, "volume up")
     assert phone.state.asleep and (phone.state.volume, phone.state.notice) == (5, "")
     say(phone, "hello phone", "volume up")
-    phone.tick(AWAKE_SECONDS + 0.1)
+    phone.tick(AWAKE_FRAMES + 1)
     hear(phone, "volume up")
     assert phone.state.asleep and phone.state.volume == 6
     say(phone, "hello phone volume up")
@@ -78,7 +80,7 @@ def test_the_phone_sleeps_until_it_is_woken_and_then_for_a_few_seconds():
 def test_an_addressed_entry_needs_push_to_talk_or_the_wake_phrase():
     phone = Phone([Entry("lights on"), Entry("on", addressed=True)], Plan())
     assert phone.listening().command("on") is None
-    phone.push_to_talk = True
+    phone.addressed = True
     assert phone.listening().command("on")
 
 
@@ -94,7 +96,11 @@ def test_a_number_that_is_only_read_out_is_not_dialled(speak, said, screen, digi
 
 def test_a_decoy_is_no_command():
     listening = Phone([Entry("lights on"), Entry("right on", action="decoy")], Plan()).listening()
-    assert [hint.wording for hint in listening.hints] == [entry.text for entry in listening.phrases()] == ["lights on"]
+    assert (
+        [hint.wording for hint in hints_of(listening)]
+        == [entry.text for entry in short_phrases(listening.screen)]
+        == ["lights on"]
+    )
     assert listening.command("lights on") and not listening.command("right on")
 
 
@@ -113,7 +119,7 @@ def test_the_releases_phone_means_what_it_meant_before_and_after_it_gets_the_new
 def test_signs_that_were_silent_in_the_release_stay_so(text):
     stored = {"format": "vsrphone vocabulary", "version": 1, "entries": [{"text": text, "action": "play"}]}
     (entry,) = parse_document(json.dumps(stored), "old").entries
-    assert [each.text for each in compile_screen(replace(COFFEE, entries=(entry,))).entries] == [text]
+    assert [each.text for each in compile_design(replace(COFFEE, entries=(entry,))).entries] == [text]
 
 
 @pytest.mark.parametrize("action", FRAMING)
@@ -142,7 +148,7 @@ def test_a_script_listens_as_the_phone_does(tmp_path, capsys, speak):
 
 def test_a_script_sleeps_and_wakes_as_the_handset_does(tmp_path, capsys, speak):
     command, wake = speak("make it warmer", "rms"), speak("hello thermostat", "rms")
-    quiet = np.resize(command[0][:4000], round((AWAKE_SECONDS + 1) * command[1])), command[1]
+    quiet = np.resize(command[0][:4000], round(7 * command[1])), command[1]
     sounds = [command, wake, command, quiet, command, speak("hello thermostat make it cooler", "rms")]
     heard = recognize(tmp_path, capsys, sounds, "--vocab", THERMOSTAT.source, "--screen", "heating")
     assert heard == ["wake", "adjust(change=+1)", "adjust(change=-1)"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.screen import compile_design, compile_phrases
 from vsrphone.design.design import Plan
 from vsrphone.design.document import format_document, parse_document
 from vsrphone.design.entry import Entry
@@ -15,7 +15,6 @@ from vsrphone.language.codes import NAMES
 from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone import actions
 from vsrphone.phone.defaults import default_vocabulary, open_store
-from vsrphone.phone.listening import listening_on
 from vsrphone.phone.phone import Phone
 from vsrphone.phone.texts import translations
 
@@ -40,7 +39,7 @@ def test_each_language_has_all_the_english_actions_and_can_say_them(language):
     design = default_vocabulary(language)
     own, english = ({actions.split(e.action)[0] for e in each.entries} for each in (design, default_vocabulary()))
     assert english - {"wake"} <= own
-    assert listening_on(design, "", True).compile().skipped == ()
+    assert compile_design(design).skipped == ()
 
 
 @pytest.mark.parametrize(

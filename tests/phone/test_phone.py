@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vsrphone.design.entry import Entry
+from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.phone.actions import action_names, is_known
 from vsrphone.phone.defaults import default_vocabulary, phone_phrases
+from vsrphone.phone.hints import hints_of, short_phrases
 from vsrphone.phone.phone import Phone
 from vsrphone.phone.state import Screen
 from vsrphone.phone.tones import TONE_NAMES, tone
@@ -49,7 +51,7 @@ def test_the_shipped_vocabulary_is_whole():
 def test_a_call_by_name_connects_ends_and_is_redialled(phone):
     say(phone, "call The Office on mobile")
     assert (phone.state.screen, phone.state.call.number, phone.take_tones()) == ("outgoing", "555-0101", ["ringback"])
-    phone.tick(5)
+    phone.tick(5 / FRAME_SECONDS)
     say(phone, "mute microphone", "loudspeaker", "hold the line")
     call = phone.state.call
     assert (phone.state.screen, call.muted, call.speaker, call.held) == (Screen.ACTIVE, True, True, True)
@@ -84,16 +86,16 @@ def test_an_incoming_call_is_answered_rejected_or_missed(phone):
     say(phone, "simulate a call", "answer the phone")
     assert phone.state.screen == Screen.ACTIVE
     say(phone, "hang up", "simulate a call", "reject the call", "simulate a call")
-    phone.tick(31)
+    phone.tick(31 / FRAME_SECONDS)
     assert phone.state.screen == Screen.HOME and phone.state.notice.startswith("Missed call")
 
 
 def test_music_and_settings(phone):
     state = phone.state
     say(phone, "play music", "next track", "next track", "previous track", "volume up")
-    phone.tick(10)
+    phone.tick(10 / FRAME_SECONDS)
     say(phone, "pause")
-    phone.tick(10)
+    phone.tick(10 / FRAME_SECONDS)
     assert (state.track_index, state.track_seconds, state.volume) == (1, 10, 6)
     say(phone, "phone settings", "airplane mode", "dim the display", "main menu", "call Voicemail")
     assert (state.call, state.notice, state.brightness) == (None, "Airplane mode is on", 3)
@@ -101,7 +103,7 @@ def test_music_and_settings(phone):
 
 def test_a_message_is_dictated_corrected_and_sent(phone):
     say(phone, "read messages", "open it", "write a message")
-    assert phone.state.dictating and not phone.listening().hints
+    assert phone.state.dictating and phone.listening().dictating
     hear(phone, "so i'll be in at tin", "so i'll be in at ten")
     say(phone, "alternative", "send it now")
     sent, read = phone.state.messages[:2]
@@ -110,18 +112,18 @@ def test_a_message_is_dictated_corrected_and_sent(phone):
 
 def test_dictation_that_hears_nothing_gives_the_commands_back(phone):
     say(phone, "write a message")
-    phone.tick(61)
+    phone.tick(61 / FRAME_SECONDS)
     say(phone, "discard the draft")
 
 
 def test_each_screen_hears_its_own_and_the_global_commands(phone):
     home = phone.listening()
     hear(phone, "next track")
-    assert phone.state.track_index == 0 and phone.listening() is home
+    assert phone.state.track_index == 0 and phone.listening() == home
     phone.set_entries([*ENTRIES, Entry("open sesame")])
     say(phone, "play music", "open sesame")
     assert phone.state.notice == "open sesame"
-    hints = [hint.wording for hint in phone.listening().hints]
+    hints = [hint.wording for hint in hints_of(phone.listening())]
     assert hints.index("next track") < hints.index("volume up") and "redial last number" not in hints
 
 
@@ -138,9 +140,11 @@ def test_what_is_not_understood_changes_nothing(phone):
     before = copy.deepcopy(phone.state)
     hear(phone, "play music", confidence=0.01, accepted=False)
     assert not phone.state.understood and not phone.state.choices
-    hear(phone, *(entry.text for entry in [*phone.listening().phrases()][:9]), confidence=0.3, accepted=False)
+    hear(
+        phone, *(entry.text for entry in [*short_phrases(phone.listening().screen)][:9]), confidence=0.3, accepted=False
+    )
     assert len(phone.state.choices) == 5
-    phone.tick(11)
+    phone.tick(11 / FRAME_SECONDS)
     assert phone.state == before
 
 
@@ -157,9 +161,9 @@ def test_no_doubtful_result_dials_in_any_state(steps):
         phone.tick(random.choice([0, 5]))
         for _ in range(3):
             listening = phone.listening()
-            if listening.situation not in SAYABLE:
-                SAYABLE[listening.situation] = [entry.text for entry in listening.phrases()] or ["hello"]
-            texts = SAYABLE[listening.situation]
+            if listening.screen.names not in SAYABLE:
+                SAYABLE[listening.screen.names] = [entry.text for entry in short_phrases(listening.screen)] or ["hello"]
+            texts = SAYABLE[listening.screen.names]
             before = phone.state.call
             hear(phone, *random.choices(texts, k=4), confidence=0.79, accepted=random.random() < 0.8)
             assert phone.state.call in (None, before) or phone.state.call.phase == Screen.INCOMING

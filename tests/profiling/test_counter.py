@@ -6,7 +6,7 @@ import pytest
 
 from tests.devices import wait_until
 from vsrphone.acoustic.model import load_model
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.profiling import counter
 from vsrphone.profiling.counter import Counter, CountingThread
 from vsrphone.recognizer import Recognizer
@@ -99,7 +99,7 @@ def test_a_task_that_does_not_fit_is_reported_until_one_does(frames, thread, mon
 
 
 def test_the_accounts_are_the_real_bytes(model):
-    small, large = compile_lexicon(WORDS), compile_lexicon([*WORDS, "simulate an incoming call"])
+    small, large = compile_plain(WORDS), compile_plain([*WORDS, "simulate an incoming call"])
     flash = flash_bytes(model, small)
     whole = len(shipped_core().code + model_image(model).data + lexicon_image(small).data)
     assert sum(flash.values()) == whole - shipped_core().symbols["vsr_techniques_bytes"]

@@ -12,9 +12,9 @@ from tests.compiler.test_jsgf import EXPANSIONS
 from tests.ngram_samples import arpa_text, random_ngrams
 from tests.static_network import babble
 from vsrphone import Settings, VsrError, container, load_dictation, load_model
-from vsrphone.compiler.tables import parse_grammar
 from vsrphone.dictation import ngrams
 from vsrphone.dictation.arpa import read_arpa
+from vsrphone.formats.grammar import parse_grammar
 from vsrphone.search.dictation_decoder import DictationDecoder
 from vsrphone.search.grammar_decoder import GrammarDecoder
 

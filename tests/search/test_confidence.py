@@ -1,19 +1,17 @@
 """The confidence judges the meaning, and each word has its own."""
 
 import dataclasses
-import pickle
 
 import numpy as np
 import pytest
 
 from vsrphone import Entry, Recognizer
-from vsrphone.compiler.phrases import compile_phrases
-from vsrphone.compiler.tables import parse_grammar
+from vsrphone.attention import Attention
+from vsrphone.compiler.screen import compile_design
 from vsrphone.design.entry import Role
+from vsrphone.formats.grammar import parse_grammar
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen, listening_on
 from vsrphone.phone.phone import Phone
-from vsrphone.result import Word
 
 MODELS = pytest.mark.parametrize("model", ["standard", "large"])
 ERRAND = """#JSGF V1.0; grammar errand;
@@ -99,33 +97,26 @@ def test_a_second_of_silence_ends_a_sentence_only_if_it_is_complete(speak, model
     assert [result.text for result in results] == ["volume up", "hang up"]
 
 
-def test_a_word_still_unpacks_into_three():
-    word = pickle.loads(pickle.dumps(Word("five", 0.5, 0.75, 0.9)))
-    text, start, end = word
-    assert (text, start, end, word.confidence) == ("five", 0.5, 0.75, 0.9)
-
-
 def test_a_design_is_at_rest_on_its_first_screen_until_it_is_spoken_to():
     phone = Phone(default_vocabulary().entries)
-    assert phone.listening().at_rest
-    phone.push_to_talk = True
-    assert not phone.listening().at_rest
-    phone.push_to_talk = False
+    assert phone.listening().attention is Attention.OVERHEARING
+    phone.addressed = True
+    assert phone.listening().attention is Attention.ADDRESSED
+    phone.addressed = False
     phone.perform("open:keypad")
-    assert not phone.listening().at_rest
+    assert phone.listening().attention is Attention.ATTENTIVE
 
 
 @pytest.mark.parametrize("screen", ["home", "keypad"])
 def test_a_design_with_a_wake_phrase_is_at_rest_while_it_sleeps(screen):
     design = default_vocabulary()
     design = dataclasses.replace(design, entries=(Entry("smart mirror", role=Role.WAKE), *design.entries))
-    assert listening_on(design, screen).at_rest
-    assert not listening_on(design, screen, addressed=True).at_rest
+    assert compile_design(design, screen=screen).resting is Attention.ASLEEP
 
 
 @MODELS
 def test_at_rest_a_number_is_dialled_only_with_its_verb(speak, model):
-    home = compile_screen(default_vocabulary(), "home")
+    home = compile_design(default_vocabulary(), screen="home")
     (asked,), overheard = (
         heard(home, model, *speak(text)) for text in ("dial five eight two nine", "five eight two nine")
     )
@@ -136,7 +127,7 @@ def test_at_rest_a_number_is_dialled_only_with_its_verb(speak, model):
 @MODELS
 def test_at_rest_a_near_miss_is_doubted_more(speak, model):
     at_rest, spoken_to = (
-        heard(compile_phrases(["[please] play music", "hang up"], at_rest=flag), model, *speak("play muses"))[0]
-        for flag in (True, False)
+        heard(compile_design(["[please] play music", "hang up"], screen=name), model, *speak("play muses"))[0]
+        for name in ("start", "")
     )
     assert at_rest.text == spoken_to.text == "play music" and at_rest.confidence < spoken_to.confidence

@@ -89,21 +89,21 @@ def test_a_message_grows_as_it_is_spoken_and_ends_with_alternatives(speak):
     assert dictate(*speak(MESSAGE, "rms")) == [result]
 
 
-def test_a_dictation_model_beside_a_model_serves_dictation_alone(speak, tmp_path):
+def test_large_serves_the_default_models_dictation_alone(speak, tmp_path):
     shutil.copy(model_path("standard"), tmp_path / "alone.vsrm")
-    shutil.copy(model_path("standard"), tmp_path / "pair.vsrm")
-    shutil.copy(model_path("classic"), tmp_path / "pair-dictation.vsrm")
     samples, rate = speak("thank you very much", "rms")
     commands = ["thank you very much", "hang up"]
 
     def heard(model):
-        recognizer, results = Recognizer(commands, tmp_path / model, sample_rate=rate), []
+        recognizer, results = Recognizer(commands, model, sample_rate=rate), []
         for words in (commands, load_dictation(), commands):
             recognizer.set_vocabulary(words)
             results += recognizer.feed(np.concatenate([samples, samples[-rate // 2 :]]))
         return results
 
-    (before, dictated, after), (alone_before, alone_dictated, alone_after) = heard("pair"), heard("alone")
+    (before, dictated, after), (alone_before, alone_dictated, alone_after) = map(
+        heard, ("standard", tmp_path / "alone")
+    )
     assert (before, after) == (alone_before, alone_after)
     assert dictated.text.startswith("thank you") and dictated.nbest != alone_dictated.nbest
 

@@ -8,7 +8,7 @@ from tests.static_network import UNPRUNED, StaticNetwork, babble
 from vsrphone import Entry, Recognizer, Settings, compile_phrases, load_model
 from vsrphone.acoustic.emission import all_scores
 from vsrphone.acoustic.model import USUAL_PHRASE_PENALTY
-from vsrphone.compiler.tables import parse_grammar
+from vsrphone.formats.grammar import parse_grammar
 from vsrphone.search import grammar_search
 from vsrphone.search.grammar_decoder import GrammarDecoder
 

@@ -7,14 +7,12 @@ import numpy as np
 import pytest
 
 from vsrphone import compile_lexicon, read_vocabulary
-from vsrphone.compiler.commands import questions_of
 from vsrphone.compiler.grammar import NO_END
-from vsrphone.compiler.phrases import compile_phrases
-from vsrphone.compiler.tables import parse_grammar
+from vsrphone.compiler.screen import compile_design, compile_phrases
 from vsrphone.design.entry import Entry
 from vsrphone.design.values import MISSING, filled_action
+from vsrphone.formats.grammar import parse_grammar
 from vsrphone.phone.defaults import default_vocabulary, example_designs
-from vsrphone.phone.listening import compile_screen
 from vsrphone.simulator.cores import CORTEX_M0PLUS
 from vsrphone.simulator.machine import CortexMachine
 from vsrphone.target.actions import JSGF_TAGS
@@ -47,11 +45,11 @@ class Core:
 def random_paths(grammar, count, going_on=0.7):
     dice, tables = random.Random(0), grammar.tables
     for _ in range(count):
-        state, path = 0, []
+        state, path = grammar.automaton.starts[1], []
         while arcs := range(tables.first_arc[state], tables.first_arc[state + 1]):
             if tables.end_costs[state] != NO_END and (dice.random() > going_on or len(path) > 50):
                 break
-            words = grammar.automaton.arcs[(arc := dice.choice(arcs)) - 1].label.words
+            words = grammar.automaton.arcs[(arc := dice.choice(arcs)) - grammar.openings].label.words
             path.append((arc, grammar.first_entry[words] + dice.randrange(len(words.kept))))
             state = int(tables.targets[arc])
         yield path
@@ -59,12 +57,13 @@ def random_paths(grammar, count, going_on=0.7):
 
 @pytest.mark.parametrize("path", [None, *example_designs()], ids=lambda path: path.stem if path else "phone")
 def test_a_design_s_sentences_mean_the_same(path):
-    grammar = compile_screen(read_vocabulary(path) if path else default_vocabulary(), addressed=True)
+    grammar = compile_design(read_vocabulary(path) if path else default_vocabulary())
     core, slots_seen = Core(grammar), set()
     for steps in random_paths(grammar, 300):
         reading = grammar.reading_of(steps)
         whole, action, leads_to, question, slots = core.understand(steps[0][1], steps)
-        asked = [text for slot, text in questions_of(reading.entry).items() if reading.values.get(slot) == MISSING]
+        questions = grammar.questions.get(reading.entry, {})
+        asked = [question.text for slot, question in questions.items() if reading.values.get(slot) == MISSING]
         assert whole and filled_action(Entry("", action=action), dict(slots)) == reading.action
         assert (leads_to, question) == (reading.entry.leads_to, next(iter(asked), None))
         assert not reading.values or slots == list(reading.values.items())

@@ -6,14 +6,13 @@ import pytest
 from vsrphone.acoustic.model import load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.compiler.grammar import Grammar
-from vsrphone.compiler.lexicon import compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.lexicon import compile_plain
+from vsrphone.compiler.screen import compile_design, compile_phrases
 from vsrphone.design.entry import Entry
 from vsrphone.errors import FormatError
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.phone.defaults import default_vocabulary
-from vsrphone.phone.listening import compile_screen
 from vsrphone.recognizer import Recognizer
 from vsrphone.search import list_search
 from vsrphone.settings import Settings
@@ -74,7 +73,7 @@ def grammar():
 
 
 @pytest.mark.parametrize("model", ["classic", "standard"])
-@pytest.mark.parametrize("vocabulary", [lambda: compile_lexicon(WORDS), grammar], ids=["list", "grammar"])
+@pytest.mark.parametrize("vocabulary", [lambda: compile_plain(WORDS), grammar], ids=["list", "grammar"])
 @pytest.mark.parametrize(
     "settings",
     [
@@ -95,9 +94,9 @@ def test_every_frame_agrees(talk, model, vocabulary, settings):
 @pytest.mark.parametrize(
     ("model", "vocabulary", "settings"),
     [
-        ("standard", lambda: compile_lexicon(WORDS), Settings()),
+        ("standard", lambda: compile_plain(WORDS), Settings()),
         ("classic", grammar, Settings(frame_dropping=False, frame_step=2)),
-        ("classic", lambda: compile_lexicon(WORDS), Settings(emission="cdhmm", selection="vq", max_active=10)),
+        ("classic", lambda: compile_plain(WORDS), Settings(emission="cdhmm", selection="vq", max_active=10)),
     ],
     ids=["list", "grammar", "techniques"],
 )
@@ -108,14 +107,14 @@ def test_every_frame_agrees_on_a_cortex_m(talk, core, model, vocabulary, setting
 
 @pytest.mark.parametrize("model", ["standard", "large"])
 def test_they_agree_on_the_phones_many_wordings(talk, model):
-    recognizer = shadowed(compile_screen(default_vocabulary(), "home"), model, Settings())
+    recognizer = shadowed(compile_design(default_vocabulary(), screen="home"), model, Settings())
     results = recognizer.feed(talk[:16000]) + recognizer.finish()
     assert results[0].action == "call(contact=The Office)"
 
 
 @pytest.mark.parametrize("model", ["standard", "large"])
 def test_the_phones_many_wordings_fit_the_active_list(talk, model):
-    recognizer = Recognizer(compile_screen(default_vocabulary(), "home"), model)
+    recognizer = Recognizer(compile_design(default_vocabulary(), screen="home"), model)
     first, *_ = recognizer.feed(talk[:16000]) + recognizer.finish()
     assert first.accepted and first.text == "call The Office"
 
@@ -143,7 +142,7 @@ def test_a_faint_and_doubtful_sound_gives_no_result_in_either_unless_nothing_is_
     sound = (sound + np.random.default_rng(0).normal(0, 100, len(sound))).astype(np.int16)
 
     def heard(settings):
-        recognizer = shadowed(compile_lexicon(WORDS), "standard", settings)
+        recognizer = shadowed(compile_plain(WORDS), "standard", settings)
         return {(one.start, one.text, one.confidence) for one in recognizer.feed(sound) + recognizer.finish()}
 
     kept, every = heard(Settings()), heard(Settings(reject=False))
@@ -154,7 +153,7 @@ def test_a_faint_and_doubtful_sound_gives_no_result_in_either_unless_nothing_is_
 
 def test_a_recording_trimmed_into_its_word_has_a_result_in_both(speak):
     digits = ["one", "two", "three", "four", "five", "eight", "nine"]
-    recognizer = shadowed(compile_lexicon(digits), "classic", Settings())
+    recognizer = shadowed(compile_plain(digits), "classic", Settings())
     for word in digits:
         samples, rate = speak(word)
         samples = Converter(rate).feed(samples)
@@ -163,7 +162,7 @@ def test_a_recording_trimmed_into_its_word_has_a_result_in_both(speak):
 
 
 def test_they_agree_across_changes_and_restarts(talk):
-    recognizer = shadowed(compile_lexicon(WORDS), "standard", Settings())
+    recognizer = shadowed(compile_plain(WORDS), "standard", Settings())
     first, second, third, _ = np.array_split(talk, 4)
     recognizer.feed(first)
     recognizer.set_vocabulary(grammar())
@@ -180,14 +179,14 @@ def test_they_agree_across_changes_and_restarts(talk):
 
 @pytest.mark.parametrize("slots", [150, 1100], ids=["every slot", "sampled"])
 def test_they_agree_on_a_list_that_overflows_the_search(talk, slots):
-    recognizer = shadowed(compile_lexicon(WORDS + NAMES), "classic", Settings(max_active=slots, beam=900, nbest=20))
+    recognizer = shadowed(compile_plain(WORDS + NAMES), "classic", Settings(max_active=slots, beam=900, nbest=20))
     assert recognizer.feed(talk[:24_000])
 
 
 @pytest.mark.parametrize("family", [ARM9, CORTEX_M4])
 def test_they_agree_on_a_list_that_is_paced_into_debt(talk, family, monkeypatch):
     monkeypatch.setattr(list_search, "MEAN_NODES", 24)
-    recognizer = shadowed(compile_lexicon(WORDS + NAMES), "classic", Settings(beam=900), family)
+    recognizer = shadowed(compile_plain(WORDS + NAMES), "classic", Settings(beam=900), family)
     assert recognizer.feed(talk[:16_000]) + recognizer.finish()
 
 

@@ -11,10 +11,9 @@ from tests.traces import clip as shipped_clip
 from vsrphone.acoustic.model import load_model
 from vsrphone.audio.convert import Converter
 from vsrphone.cli import main
-from vsrphone.compiler.lexicon import compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.lexicon import compile_plain
+from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry
-from vsrphone.errors import TargetError
 from vsrphone.frontend.gate import probability
 from vsrphone.phone.defaults import phone_phrases
 from vsrphone.recognizer import Recognizer
@@ -50,8 +49,8 @@ def heard_by(example, clip):
 @pytest.mark.parametrize(
     ("model", "vocabulary", "said", "first"),
     [
-        ("classic", lambda: compile_lexicon(WORDS), "telephone", AWKWARD.text),
-        ("standard", lambda: compile_lexicon(WORDS), "telephone", AWKWARD.text),
+        ("classic", lambda: compile_plain(WORDS), "telephone", AWKWARD.text),
+        ("standard", lambda: compile_plain(WORDS), "telephone", AWKWARD.text),
         ("standard", lambda: compile_phrases(["dial <number>", "bicycle"]), "dial seven nine", "dial seven nine"),
     ],
     ids=["classic", "standard", "grammar"],
@@ -74,7 +73,7 @@ def test_the_example_gives_the_python_s_results(tmp_path, speak, model, vocabula
     "word", [0, 1, 2, 3, 4, 30, -1], ids=["tag", "version", "length", "sum", "phones", "array", "last"]
 )
 def test_the_core_refuses_a_damaged_image(word):
-    core, lexicon = firmware.shipped_core(), compile_lexicon(WORDS)
+    core, lexicon = firmware.shipped_core(), compile_plain(WORDS)
     images = model_image(load_model("classic")).data, lexicon_image(lexicon).data
     settings = core_settings(Settings(), lexicon, load_model("classic")).values()
     places, task = (0x10000, 0x30000), 0x40000
@@ -99,26 +98,22 @@ def test_the_core_refuses_a_damaged_image(word):
     assert not starts(images[0], images[1][: 4 * word])
 
 
-def test_an_export_over_one_of_the_first_release_removes_the_sources_that_were_renamed(tmp_path):
-    task = load_model("classic"), compile_lexicon(WORDS), Settings()
-    export(tmp_path, *task)
-    (tmp_path / "stems.c").write_text("/* Mirrors vsrphone/search/stems.py and word_list.py. */")
-    (tmp_path / "loop.c").write_text("/* my main loop */")
-    export(tmp_path, *task)
-    assert not (tmp_path / "stems.c").exists() and (tmp_path / "loop.c").exists()
+def test_a_firmware_that_would_lack_a_command_is_refused(tmp_path, capsys):
+    (tmp_path / "words.txt").write_text("# the hall\nlights on\nheat the <rooom>\n")
+    arguments = ["export", "--vocab", str(tmp_path / "words.txt"), str(tmp_path / "out")]
+    assert main(arguments) == 1 and not (tmp_path / "out").exists()
+    assert "would lack “heat the <rooom>”;" in capsys.readouterr().err
+    assert main([*arguments, "--allow-skipped"]) == 0 and "the model standard" in capsys.readouterr().out
 
 
 def test_a_second_export_keeps_the_user_s_build_files(tmp_path):
-    task = load_model("classic"), compile_lexicon(WORDS), Settings()
+    task = load_model("classic"), compile_plain(WORDS), Settings()
     export(tmp_path, *task)
     own = [tmp_path / "CMakeLists.txt", tmp_path / "cortex-m" / "stm32f407.ld"]
     for path in own:
         path.write_text("mine")
     export(tmp_path, *task)
     assert [path.read_text() for path in own] == ["mine", "mine"]
-    (tmp_path / "screens.h").write_text("mine")
-    with pytest.raises(TargetError, match=r"screens\.h, which is not from an export"):
-        export(tmp_path, *task)
 
 
 def test_only_an_earlier_export_is_overwritten(tmp_path, capsys):

@@ -4,20 +4,21 @@ import io
 import struct
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from tests.devices import require
-from tests.release.scenes import DATA
 from vsrphone import Recognizer, Settings, read_vocabulary
 from vsrphone.audio.convert import Converter
 from vsrphone.cli import main
+from vsrphone.compiler.screen import compile_design
 from vsrphone.paths import RESOURCES
-from vsrphone.phone.listening import compile_screen
 from vsrphone.target import toolchain
 
+DATA = Path(__file__).parent.parent / "data" / "9cad8fa"
 DESIGN = RESOURCES / "examples" / "coffee-machine.json"
 # Each is heard only on the screen that the one before leads to.
 SAID = [("ready", "make me a large cappuccino"), ("brewing", "cancel that"), ("ready", "clean the machine")]
@@ -63,7 +64,7 @@ def talk(speak, folder):
     for screen, text in SAID:
         samples, rate = speak(text)
         clips.append(np.pad(Converter(rate).feed(samples), (0, 4000)))
-        recognizer = Recognizer(compile_screen(design, screen), settings=Settings(reject=False))
+        recognizer = Recognizer(compile_design(design, screen=screen), settings=Settings(reject=False))
         (result,) = recognizer.feed(clips[-1]) + recognizer.finish()
         expected.append([result.text, result.entry.action, *map("=".join, result.values.items())])
     assert [row[1:] for row in expected] == [["brew", "size=large", "drink=cappuccino"], ["stop"], ["rinse"]]

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from tests.traces import list_then_grammar, record
+from vsrphone import Design, Entry
 from vsrphone.acoustic.model import load_model
-from vsrphone.compiler.lexicon import compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.lexicon import compile_plain
+from vsrphone.compiler.screen import compile_design, compile_phrases
 from vsrphone.errors import VsrError
 from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.profiling.verdict import Hardware
@@ -18,7 +19,7 @@ from vsrphone.trace.replay import replay, take_at
 
 
 def listening(model="standard", **switches):
-    return Setup(compile_lexicon(["something else"]), Settings(**switches), model, load_model(model))
+    return Setup(compile_plain(["something else"]), Settings(**switches), model, load_model(model))
 
 
 def heard(trace):
@@ -72,8 +73,8 @@ def test_a_stored_trace_of_another_language_is_replayed_in_that_language(tmp_pat
 
 
 def test_a_stored_trace_keeps_that_a_design_was_at_rest(tmp_path):
-    phrases = ["[please] play muses", "hang up"]
-    trace, other = (record((compile_phrases(phrases, at_rest=flag), "play music"))[0] for flag in (True, False))
+    design = Design((Entry("[please] play muses"), Entry("hang up")))
+    trace, other = (record((compile_design(design, screen=name), "play music"))[0] for name in ("start", ""))
     save_trace(trace, tmp_path / "a.vsrt")
     stored = load_trace(tmp_path / "a.vsrt")
     assert heard(replay(take_at(stored, len(stored) - 1), listening()).trace) == heard(trace) != heard(other)

@@ -25,7 +25,6 @@ KIND = container.Kind(b"MODL", "model", 2)
 SUFFIX = ".vsrm"
 DEFAULT_MODEL = "standard"
 DICTATION_MODEL = "large"  # takes the shipped default model's place in dictation
-DICTATION_SUFFIX = "-dictation" + SUFFIX  # NAME-dictation.vsrm, beside NAME.vsrm, takes its place in dictation
 SILENCE = 0  # both the phone and its one unit
 CONFIDENCE_INPUTS = 16
 PHRASE_INPUTS = 10
@@ -198,7 +197,6 @@ def load_model(model: "str | os.PathLike[str] | Model" = DEFAULT_MODEL) -> Model
     if isinstance(model, Model):
         return model
     path = model_path(model)
-    loaded, larger = _model(container.read(KIND, path), path.stem), path.with_name(path.stem + DICTATION_SUFFIX)
-    if path.resolve() == (MODELS / f"{DEFAULT_MODEL}{SUFFIX}").resolve():
-        larger = MODELS / f"{DICTATION_MODEL}{SUFFIX}"
-    return replace(loaded, dictation_path=larger.absolute()) if os.path.isfile(larger) else loaded
+    loaded = _model(container.read(KIND, path), path.stem)
+    is_default = path.resolve() == (MODELS / f"{DEFAULT_MODEL}{SUFFIX}").resolve()
+    return replace(loaded, dictation_path=MODELS / f"{DICTATION_MODEL}{SUFFIX}") if is_default else loaded

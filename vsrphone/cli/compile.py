@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from vsrphone.compiler.phrases import compile_vocabulary
+    from vsrphone.compiler.screen import compile_design
     from vsrphone.formats.reader import read_vocabulary
     from vsrphone.language.pronouncer import pronouncer_for
 
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     for note in vocabulary.notes:
         report(f"{options.file}: {note}")
     design = in_language_of(chosen, vocabulary)
-    lexicon = compile_vocabulary(design, pronouncer)
+    lexicon = compile_design(design, pronouncer)
     summary = _summarise(design, lexicon, pronouncer) | {"notes": [note._asdict() for note in vocabulary.notes]}
     if options.export:
         summary["losses"] = _export(design, options.export)

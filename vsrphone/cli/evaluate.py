@@ -79,7 +79,7 @@ def _check_flags(options: argparse.Namespace) -> None:
 def _own_texts(
     clips: Sequence["Clip"], foreign: Sequence["Clip"], options: argparse.Namespace, pronouncer: "Pronouncer | None"
 ) -> "Lexicon":
-    from vsrphone.compiler.lexicon import compile_lexicon
+    from vsrphone.compiler.lexicon import compile_plain
     from vsrphone.evaluation.answers import comparable
     from vsrphone.evaluation.task import load_fillers, padded
 
@@ -89,7 +89,7 @@ def _own_texts(
     rejected = {comparable(clip.text) for clip in foreign}
     fillers = load_fillers(options.fillers, pronouncer) if options.entries > len(texts) else []
     texts = padded(texts, (text for text in fillers if comparable(text) not in rejected), options.entries)
-    lexicon = compile_lexicon(texts, pronouncer)
+    lexicon = compile_plain(texts, pronouncer)
     if skipped := lexicon.skipped:
         report(f'left out {len(skipped)} of the entries, such as "{skipped[0].text[:80]}": {skipped[0].reason}')
     if len(texts) < options.entries:

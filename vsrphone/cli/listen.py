@@ -3,15 +3,14 @@
 import argparse
 import contextlib
 import os
-import queue
 import sys
 import threading
 from typing import TYPE_CHECKING
 
 from vsrphone.cli import report
-from vsrphone.cli.options import add_live_input, add_recognizer, make_recognizer
+from vsrphone.cli.options import add_dialogue, add_live_input, add_recognizer, make_listener
 from vsrphone.cli.output import result_line
-from vsrphone.errors import AudioError, VsrError
+from vsrphone.errors import AudioError
 
 if TYPE_CHECKING:
     from vsrphone.audio.devices import Device
@@ -22,6 +21,7 @@ _WAKE_S = 0.2  # on Windows, Ctrl+C does not interrupt a wait
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_live_input(parser)
     parser.add_argument("--list-devices", action="store_true", help="list the microphones and exit")
+    add_dialogue(parser)
     add_recognizer(parser)
 
 
@@ -65,49 +65,18 @@ def _list_devices() -> None:
 
 
 def _listen(options: argparse.Namespace) -> None:
-    import numpy as np
-
-    from vsrphone.audio.convert import Converter
     from vsrphone.audio.devices import find_device
-    from vsrphone.live import Listener, State, Status
-    from vsrphone.result import Result
+    from vsrphone.live import listen
 
-    recognizer = make_recognizer(options)
+    recognizer = make_listener(options)
     if not options.play:
         # A script should fail on a wrong name. A device that goes away later is waited for.
         find_device(options.device, _input_devices())
-    # A first start compiles the kernels, which must not happen while someone speaks.
-    recognizer.feed(Converter(48000).feed(np.random.default_rng(0).normal(0, 0.1, (48000, 2))))
-    recognizer.finish()
-
-    events: queue.SimpleQueue[Result | Status | str] = queue.SimpleQueue()
-    listener = Listener(recognizer, events.put, events.put)
-    listener.start(options.device, microphone=not options.play)
-    if options.play:
-        listener.play(options.play, events.put)
-    overflows = 0
-    try:
-        while True:
-            with contextlib.suppress(queue.Empty):
-                match events.get(timeout=_WAKE_S):
-                    case Status(State.FAILED, message):
-                        raise VsrError(message)
-                    case Status(_, message):
-                        report(message)
-                    case "":
-                        return
-                    case str(problem):
-                        raise AudioError(problem)
-                    case Result() as result:
-                        print(result_line(result, options.play and str(options.play), options.json), flush=True)
-            if listener.overflows > overflows:
-                overflows = listener.overflows
-                report(f"Audio was lost (overflows so far: {overflows}).")
-    except KeyboardInterrupt:
-        if not listener.stop():
-            os._exit(0)  # all is printed, and soxr would report what the hanging thread holds as a leak
-    finally:
-        listener.stop()
+    # After Ctrl+C all is printed, and soxr would report what a hanging thread holds as a leak.
+    results = listen(recognizer, options.device, options.play, report, on_hang=lambda: os._exit(0))
+    with contextlib.closing(results):
+        for result in results:
+            print(result_line(result, options.play and str(options.play), options.json), flush=True)
 
 
 def run(options: argparse.Namespace) -> int:

@@ -13,11 +13,15 @@ from vsrphone.language.codes import ENGLISH, NAMES
 from vsrphone.settings import Settings
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from vsrphone.compiler.lexicon import Lexicon
-    from vsrphone.design.design import Design
+    from vsrphone.design.design import Design, Plan
     from vsrphone.errors import Skipped
     from vsrphone.language.pronouncer import Pronouncer
     from vsrphone.recognizer import Recognizer
+    from vsrphone.result import Result
+    from vsrphone.session import Event, Session
 
 _SKIPPED_SHOWN = 10
 
@@ -49,9 +53,9 @@ def add_language(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_model(parser: argparse.ArgumentParser, default: str | None = "standard") -> None:
+def add_model(parser: argparse.ArgumentParser, default: str | None = "standard", usual: str = "standard") -> None:
+    """`usual` says what is taken without one."""
     add_language(parser)
-    usual = default or "large, and standard for other languages than English"
     parser.add_argument("--model", default=default, help=f"large, standard, classic or a model file (default: {usual})")
 
 
@@ -93,12 +97,12 @@ def add_settings(parser: argparse.ArgumentParser, without: Collection[str] = ())
         group.add_argument(flag, default=argparse.SUPPRESS, help=f"{sentence} ({note})", **argument)
 
 
-def settings_from(options: argparse.Namespace) -> Settings:
-    given = vars(options)
-    return Settings(**{field.name: given[field.name] for field in dataclasses.fields(Settings) if field.name in given})
+def settings_from(options: argparse.Namespace, plan: "Plan | None" = None) -> Settings:
+    given = {field.name: vars(options)[field.name] for field in dataclasses.fields(Settings) if field.name in options}
+    return plan.settings(**given) if plan else Settings(**given)
 
 
-def _report_skipped(items: "Sequence[Skipped]", source: Path | str) -> None:
+def report_skipped(items: "Sequence[Skipped]", source: Path | str) -> None:
     for skipped in items[:_SKIPPED_SHOWN]:
         place = f"{source}, line {skipped.line}" if skipped.line else source
         report(f'{place}: skipped "{skipped.text[:80]}": {skipped.reason}')
@@ -106,17 +110,12 @@ def _report_skipped(items: "Sequence[Skipped]", source: Path | str) -> None:
         report(f"{source}: skipped {more} more")
 
 
-def _with_skipped_reported(lexicon: "Lexicon", source: Path) -> "Lexicon":
-    _report_skipped(lexicon.skipped, source)
-    return lexicon
-
-
 def load_pronouncer(path: Path | str, phones: Sequence[str] | None = None) -> "Pronouncer":
     """Read `--dictionary`, and report the lines that cannot be used."""
     from vsrphone.language.pronouncer import Pronouncer
 
     pronouncer = Pronouncer.from_file(path, phones)
-    _report_skipped(pronouncer.dictionary.skipped, path)
+    report_skipped(pronouncer.dictionary.skipped, path)
     return pronouncer
 
 
@@ -125,47 +124,45 @@ def in_language_of(pronouncer: "Pronouncer | None", design: "Design") -> "Design
     if not pronouncer or pronouncer.language == design.plan.language:
         return design
     report(f"{design.source}: is in {NAMES[design.plan.language]}, and is read as {NAMES[pronouncer.language]}")
-    return dataclasses.replace(design, plan=dataclasses.replace(design.plan, language=pronouncer.language))
+    return dataclasses.replace(design, plan=dataclasses.replace(design.plan, language=pronouncer.language, model=""))
 
 
-def read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Design":
-    """It is kept in `options`, since a pipe can be read only once."""
+def pronouncer_from(options: argparse.Namespace) -> "Pronouncer | None":
+    """None if the language is left to the design. It is kept in `options`, so that a dictionary is read once."""
+    from vsrphone.language.models import model_for
+    from vsrphone.language.phones import language_of
+    from vsrphone.language.pronouncer import pronouncer_for
+
+    if "pronouncer" not in options:
+        phones = model_for(options.language, options.model or "standard").phones
+        language = language_of(phones) or ENGLISH
+        stated = pronouncer_for(language) if options.language or language != ENGLISH else None
+        options.pronouncer = load_pronouncer(options.dictionary, phones) if options.dictionary else stated
+    pronouncer: Pronouncer | None = options.pronouncer
+    return pronouncer
+
+
+def read_design(options: argparse.Namespace) -> "Design":
+    """That of `--vocab` or `--grammar`, or else the phone's. It is kept in `options`: a pipe can be read only once."""
     if "design" not in options:
-        options.design = _read_design(options, pronouncer)
+        options.design = _read_design(options, pronouncer_from(options))
     design: Design = options.design
     return design
 
 
 def _read_design(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Design":
-    if options.vocab is None:
-        from vsrphone.phone.defaults import default_vocabulary
-
-        return default_vocabulary(pronouncer.language if pronouncer else ENGLISH)
+    from vsrphone.formats.grammar import read_grammar_design
     from vsrphone.formats.reader import read_vocabulary
+    from vsrphone.phone.defaults import default_vocabulary
 
-    vocabulary = read_vocabulary(options.vocab, pronouncer)
-    for note in vocabulary.notes:
+    if options.grammar:
+        return read_grammar_design(options.grammar)
+    if options.vocab is None:
+        return default_vocabulary(pronouncer.language if pronouncer else ENGLISH)
+    design = read_vocabulary(options.vocab, pronouncer)
+    for note in design.notes:
         report(f"{options.vocab}: {note}")
-    return in_language_of(pronouncer, vocabulary)
-
-
-def _load_lexicons(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "list[Lexicon]":
-    """What to listen for, and if that is a wake phrase, what to listen for after it."""
-    from vsrphone.compiler.phrases import compile_vocabulary
-    from vsrphone.design.entry import Role
-    from vsrphone.phone.defaults import phone_phrases
-    from vsrphone.phone.listening import listening_on
-
-    screen, awake = getattr(options, "screen", None), getattr(options, "awake", False)
-    if options.vocab is None and screen is None:
-        return [compile_vocabulary(phone_phrases("", pronouncer.language if pronouncer else ENGLISH), pronouncer)]
-    design = read_design(options, pronouncer)
-    if screen is None and not any(entry.addressed or entry.role is Role.WAKE for entry in design.entries):
-        return [_with_skipped_reported(compile_vocabulary(design, pronouncer), options.vocab)]
-    listening = listening_on(design, screen or "", awake)
-    lexicon = listening.compile(pronouncer)
-    _report_skipped((*design.skipped, *lexicon.skipped), design.source)
-    return [lexicon, listening_on(design, screen or "", True).compile(pronouncer)] if listening.asleep else [lexicon]
+    return in_language_of(pronouncer, design)
 
 
 def add_recognizer(parser: argparse.ArgumentParser) -> None:
@@ -180,29 +177,45 @@ def add_recognizer(parser: argparse.ArgumentParser) -> None:
         "--lm", type=Path, metavar="FILE", help="dictate with this ARPA language model, plain or packed"
     )
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="pronounce with this one, in CMUdict's format")
-    add_model(parser)
+    add_model(parser, None, "the design's, or else standard")
     add_settings(parser)
 
 
-def words_from(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "list[Lexicon]":
-    if options.screen is not None and (options.grammar or options.dictation or options.lm):
+def add_dialogue(parser: argparse.ArgumentParser) -> None:
+    """The option that `make_listener` reads too."""
+    parser.add_argument("--dialogue", action="store_true", help="follow screens and questions, as the window does")
+
+
+def _check_words(options: argparse.Namespace) -> None:
+    dictates = options.dictation or options.lm
+    if options.screen is not None and (options.grammar or dictates):
         raise VsrError("only a vocabulary has screens, so --screen cannot be used with a grammar or dictation")
     if options.lm and (options.vocab or options.grammar):
         raise VsrError("--lm is for dictation, and cannot be used with --vocab or --grammar")
-    if options.grammar:
-        from vsrphone.compiler.tables import read_grammar
+    follows = getattr(options, "dialogue", False)
+    if follows and dictates:
+        raise VsrError("dictation has no dialogue, so --dialogue cannot be used with it")
+    compile_ahead(GRAMMAR if options.grammar or options.screen or follows else DICTATION if dictates else LIST)
 
-        return [_with_skipped_reported(read_grammar(options.grammar, pronouncer), options.grammar)]
+
+def _load_words(options: argparse.Namespace, pronouncer: "Pronouncer | None") -> "Lexicon":
+    from vsrphone.compiler.screen import compile_design
+    from vsrphone.dictation.lexicon import load_dictation
+    from vsrphone.phone.defaults import phone_phrases
+
+    language = pronouncer.language if pronouncer else ENGLISH
     if options.dictation or options.lm:
-        from vsrphone.dictation.lexicon import load_dictation
-
-        if pronouncer and pronouncer.language != ENGLISH and not options.lm:
-            raise VsrError(
-                f"dictation is English only; for {NAMES[pronouncer.language]}, give a language model to --lm"
-            )
+        if language != ENGLISH and not options.lm:
+            raise VsrError(f"dictation is English only; for {NAMES[language]}, give a language model to --lm")
         dictation = load_dictation(options.lm, pronouncer)
-        return [_with_skipped_reported(dictation, options.lm) if options.lm else dictation]
-    return _load_lexicons(options, pronouncer)
+        report_skipped(dictation.skipped if options.lm else (), options.lm)
+        return dictation
+    if not (options.vocab or options.grammar or options.screen):
+        return compile_design(phone_phrases("", language), pronouncer)
+    design = read_design(options)
+    lexicon = compile_design(design, pronouncer, screen=options.screen or "")
+    report_skipped(lexicon.skipped, design.source)
+    return lexicon
 
 
 def make_recognizer(
@@ -210,23 +223,53 @@ def make_recognizer(
     load_words: Callable[[argparse.Namespace, "Pronouncer | None"], "Lexicon"] | None = None,
 ) -> "Recognizer":
     """A recogniser for samples at 8 kHz. `load_words` takes the place of `--vocab` and its like."""
-    compile_ahead(
-        GRAMMAR if options.grammar or options.screen else DICTATION if options.dictation or options.lm else LIST
-    )
-    from vsrphone.language.models import model_for
-    from vsrphone.language.phones import language_of
-    from vsrphone.language.pronouncer import pronouncer_for
+    _check_words(options)
+    from vsrphone.attention import Attention
     from vsrphone.recognizer import Recognizer
 
-    model = model_for(options.language, options.model)
-    language = language_of(model.phones) or ENGLISH
-    pronouncer = pronouncer_for(language) if options.language or language != ENGLISH else None
-    pronouncer = load_pronouncer(options.dictionary, model.phones) if options.dictionary else pronouncer
-    words, *once_woken = [load_words(options, pronouncer)] if load_words else words_from(options, pronouncer)
-    if not pronouncer and (stated := language_of(words.phones)) != ENGLISH:  # by a design
-        model = model_for(stated, options.model)
-    if once_woken:
-        from vsrphone.phone.waking import WakingRecognizer
+    lexicon = (load_words or _load_words)(options, pronouncer_from(options))
+    settings, attention = settings_from(options, lexicon.plan), Attention.ADDRESSED if options.awake else None
+    return Recognizer(lexicon, options.model, settings, language=options.language, attention=attention)
 
-        return WakingRecognizer(words, once_woken[0], model, settings_from(options))
-    return Recognizer(words, model, settings_from(options))
+
+def make_session(options: argparse.Namespace) -> "Session":
+    """A design that is no product's is the phone's, whose actions change its screens."""
+    _check_words(options)
+    from vsrphone.compiler.screen import compile_design
+    from vsrphone.design.design import PRODUCT
+    from vsrphone.dialogue import Dialogue
+    from vsrphone.phone.phone import Phone
+    from vsrphone.session import Session
+
+    design, pronouncer, screen = read_design(options), pronouncer_from(options), options.screen or ""
+    report_skipped(compile_design(design, pronouncer).skipped, design.source)
+    own = design.plan.kind == PRODUCT or design.rules
+    dialogue = Dialogue(design, screen) if own else Phone(design.entries, design.plan, screen)
+    dialogue.addressed = options.awake
+    return Session(dialogue, options.model, settings_from(options, design.plan), pronouncer=pronouncer)
+
+
+class Following:
+    """A session in a recogniser's place: it gives results alone, and each stream begins the dialogue again."""
+
+    def __init__(self, session: "Session") -> None:
+        self.session = session
+
+    def feed(self, samples: "np.ndarray") -> "list[Result]":
+        return _results(self.session.feed(samples))
+
+    def finish(self) -> "list[Result]":
+        results = _results(self.session.finish())
+        self.reset()
+        return results
+
+    def reset(self) -> None:
+        self.session.restart()
+
+
+def _results(events: "Sequence[Event]") -> "list[Result]":
+    return [event.result for event in events if event.kind == "result" and event.result]
+
+
+def make_listener(options: argparse.Namespace) -> "Recognizer | Following":
+    return Following(make_session(options)) if options.dialogue else make_recognizer(options)

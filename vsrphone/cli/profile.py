@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vsrphone.cli import report
-from vsrphone.cli.options import add_recognizer, make_recognizer, number_between
+from vsrphone.cli.options import Following, add_dialogue, add_recognizer, make_listener, number_between
 from vsrphone.errors import AudioError, VsrError
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-boards", action="store_true", help="add a table that compares the shipped boards")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row for each frame")
     parser.add_argument("--json", action="store_true", help="print the report as one line of JSON")
+    add_dialogue(parser)
     add_recognizer(parser)
 
 
@@ -68,7 +69,7 @@ class _Table:
         self._writer.writerow(row.values())
 
 
-def _hear(path: str, recognizer: "Recognizer") -> None:
+def _hear(path: str, recognizer: "Recognizer | Following") -> None:
     from vsrphone.audio.convert import Converter
     from vsrphone.audio.files import AudioFile
 
@@ -195,7 +196,8 @@ def run(options: argparse.Namespace) -> int:
     inputs = [Path(path) for path in (*options.audio, options.vocab, options.grammar, options.board) if path]
     if options.csv and options.csv.resolve() in [path.resolve() for path in inputs]:
         raise VsrError(f"{options.csv}: --csv would overwrite an input")
-    boards, recognizer = _boards(options), make_recognizer(options)
+    boards, listener = _boards(options), make_listener(options)
+    recognizer = listener.session.recognizer if isinstance(listener, Following) else listener
     profile, status = Profile(recognizer.model, boards), 0
     clips: list[bytearray] = []
     with contextlib.ExitStack() as files:
@@ -213,7 +215,7 @@ def run(options: argparse.Namespace) -> int:
         recognizer.observer = observe
         for path in options.audio:
             try:
-                _hear(path, recognizer)
+                _hear(path, listener)
             except AudioError as error:
                 report(error)
                 status = 1

@@ -13,7 +13,7 @@ import threading
 from collections.abc import Iterable, Iterator
 
 from vsrphone.cli import report
-from vsrphone.cli.options import add_recognizer, make_recognizer, number_between
+from vsrphone.cli.options import add_dialogue, add_recognizer, make_listener, number_between
 from vsrphone.cli.output import result_line
 from vsrphone.compile_ahead import usable_cores
 from vsrphone.errors import AudioError, VsrError
@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channels", type=number_between(int, 1, 64), default=1, metavar="N", help="of raw PCM (default: 1)"
     )
+    add_dialogue(parser)
     add_recognizer(parser)
 
 
@@ -55,7 +56,7 @@ class _Transcriber:
         from vsrphone.audio.convert import Converter
 
         self._options = options
-        self._recognizer = make_recognizer(options)
+        self._recognizer = make_listener(options)
         self._converter = functools.lru_cache(16)(Converter)
 
     def outputs(self, path: str) -> Iterator[Output]:

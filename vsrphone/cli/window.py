@@ -12,7 +12,7 @@ from vsrphone.errors import VsrError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_vocabulary(parser)
-    add_model(parser, default=None)
+    add_model(parser, None, "the design's, or else large, and standard for other languages than English")
     add_live_input(parser)
 
 

@@ -4,17 +4,29 @@
 
     0 --{call}--> 1 --{the contacts}--> (2) --{on mobile}--> (3)          (n): a sentence may end here
 
-Every arc says something, and every state lies on a way from state 0 to an end. What the rules say between words (which
+Every arc says something, and every state lies on a way from a start to an end. What the rules say between words (which
 rule it is, tags, where a slot opens and closes) stays on the arcs as marks.
 """
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from vsrphone.compiler.wordings import Wording, Wordings
-from vsrphone.design.rules import Choice, Command, Expansion, Listed, Reference, Repeat, Rule, Series, Source, Tagged
-from vsrphone.design.values import Tag
+from vsrphone.design.rules import (
+    Choice,
+    Expansion,
+    Listed,
+    Marker,
+    Reference,
+    Repeat,
+    Rule,
+    Series,
+    Shared,
+    Source,
+    Tagged,
+)
+from vsrphone.design.values import Sign, Tag
 from vsrphone.errors import VocabularyError
 
 MAX_ARCS = 60_000
@@ -25,11 +37,11 @@ Label = TypeVar("Label")
 
 
 class Mark(NamedTuple):
-    kind: str  # "rule" (the value is its index), "tag", "open", "close", or "command" for the two below
+    kind: str  # "rule" (the value is its index), "tag", "open" or "close"
     value: Tag | int
 
 
-COMMAND_BEGINS, COMMAND_ENDS = Mark("command", "begins"), Mark("command", "ends")
+_BEGINS, _ENDS = Mark("tag", Sign.BEGINS), Mark("tag", Sign.ENDS)
 
 
 class Arc(NamedTuple, Generic[Label]):
@@ -50,6 +62,7 @@ class End(NamedTuple):
 class Automaton(NamedTuple, Generic[Label]):
     arcs: list[Arc[Label]]  # in the order of their sources
     ends: list[End | None]  # for each state
+    starts: list[int]
 
 
 class _Place(NamedTuple):
@@ -62,31 +75,47 @@ class _Place(NamedTuple):
 
 
 def build_automaton(
-    rules: Sequence[Rule], label: Callable[[list[Wording] | Listed, Source], Label | None], name: str
+    starts: Sequence[Sequence[Rule]], label: Callable[[list[Wording] | Listed, Source], Label | None], name: str
 ) -> Automaton[Label]:
-    """The automaton of all `rules`. `label` makes an arc's list, or gives None if nothing in it can be said."""
+    """Each start leads to some rules. `label` makes an arc's list, or gives None if nothing in it can be said."""
     builder = _Builder(label, name)
-    for index, rule in enumerate(rules):
-        builder.add(rule, index)
-    return builder.without_jumps()
+    states = {rules: builder.add(rules) for rules in dict.fromkeys(map(tuple, starts))}
+    return builder.without_jumps([states[tuple(rules)] for rules in starts])
+
+
+def reached_from(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
+    following: dict[int, list[int]] = {}
+    for source, target in steps:
+        following.setdefault(source, []).append(target)
+    waiting = list(starts)
+    reached = set(waiting)
+    while waiting:
+        fresh = set(following.get(waiting.pop(), ())) - reached
+        reached |= fresh
+        waiting += fresh
+    return reached
 
 
 class _Builder(Generic[Label]):
-    """Builds with jumps, which say nothing, and then removes them. State 0 is the start and state 1 the end."""
+    """Builds with jumps, which say nothing, and then removes them. State 0 is the end."""
 
     def __init__(self, label: Callable[[list[Wording] | Listed, Source], Label | None], name: str) -> None:
         self._label, self._name = label, name
         self._wordings = Wordings()
         self._plans: dict[int, list] = {}
         self._labels: dict[int, Label | None] = {}
-        self._arcs: list[list[tuple[int, Label]]] = [[], []]
-        self._jumps: list[list[tuple[int, float, tuple[Mark, ...]]]] = [[], []]
+        self._arcs: list[list[tuple[int, Label]]] = [[]]
+        self._jumps: list[list[tuple[int, float, tuple[Mark, ...]]]] = [[]]
         self._stack: list[tuple[Rule, int, _Place]] = []  # the rules being expanded, each with its first state
         self._levels: dict[Rule, int] = {}  # their places in it
+        self._shared: dict[tuple[int, int], int] = {}  # the first state of each, by its target too
         self._steps = 0
 
-    def add(self, rule: Rule, index: int) -> None:
-        self._expand_rule(rule, self._jump(0, 0.0, Mark("rule", index)), 1, _Place(0, 0, 0, ()))
+    def add(self, rules: Sequence[Rule]) -> int:
+        start = self._state()
+        for index, rule in enumerate(rules):
+            self._expand_rule(rule, self._jump(start, 0.0, Mark("rule", index)), 0, _Place(0, 0, 0, ()))
+        return start
 
     def _state(self) -> int:
         self._arcs.append([])
@@ -122,12 +151,14 @@ class _Builder(Generic[Label]):
                 self._say(part, source, target)
             case Reference():
                 self._refer(part, source, target, place)
-            case Repeat(body):
+            case Repeat(body, between):
                 head, tail = self._jump(source, 0.0), self._landing(target)
-                self._jumps[tail].append((head, 0.0, ()))
+                self._expand(between, tail, head, place._replace(first_of=levels, last_of=levels))
                 self._expand(body, head, tail, place._replace(last_of=levels))
-            case Command(body):
-                self._expand(body, self._jump(source, 0.0, COMMAND_BEGINS), self._landing(target, COMMAND_ENDS), place)
+            case Marker(sign):
+                self._jumps[source].append((target, 0.0, (Mark("tag", sign),)))
+            case Shared():
+                self._jumps[source].append((self._first_state(part, target, place), 0.0, ()))
             case Tagged(body, tag):
                 mark = Mark("tag", tag)
                 self._expand(body, source, self._landing(target, mark), place._replace(tags=(mark, *place.tags)))
@@ -136,11 +167,20 @@ class _Builder(Generic[Label]):
                     self._expand(branch, self._jump(source, nats) if nats else source, target, place)
             case _:
                 runs = self._plan(part)
+                if len(runs) > 1 and isinstance(runs[-1], Shared):  # ending in one state, paths are rivals there
+                    *runs, last = runs
+                    target = self._first_state(last, target, place)
                 for index, run in enumerate(runs, 1):
                     inner = place if index == len(runs) else place._replace(last_of=levels, tags=())
                     after = target if index == len(runs) else self._state()
                     self._expand(run, source, after, inner if index == 1 else inner._replace(first_of=levels))
                     source = after
+
+    def _first_state(self, part: Shared, target: int, place: _Place) -> int:
+        if (key := (id(part), target)) not in self._shared:
+            self._shared[key] = self._state()
+            self._expand(part.body, self._shared[key], target, place)
+        return self._shared[key]
 
     def _plan(self, part: Expansion) -> list:
         """A choice's branches or a series' runs. A rule that is used twice gets the same lists both times."""
@@ -185,14 +225,14 @@ class _Builder(Generic[Label]):
     def _too_large(self) -> VocabularyError:
         return VocabularyError(f"{self._name}: its rules expand too far; the limit is {MAX_ARCS:,} arcs")
 
-    def without_jumps(self) -> Automaton[Label]:
-        alive = self._reaching_the_end()
-        states, numbers = [0], {0: 0}
+    def without_jumps(self, starts: Sequence[int]) -> Automaton[Label]:
+        alive, states = self._reaching_the_end(), list(dict.fromkeys(starts))
+        numbers, begun = {state: number for number, state in enumerate(states)}, len(states)
         arcs: list[Arc[Label]] = []
         ends: list[End | None] = []
         for number, state in enumerate(states):  # it grows as it is walked
             reached = self._reached_by_jumps(state)
-            ends.append(reached.get(1) if number else None)
+            ends.append(reached.get(0) if number >= begun else None)
             leaving: dict[tuple[int, int], Arc[Label]] = {}
             for via, way in reached.items():
                 for target, label in self._arcs[via]:
@@ -203,19 +243,14 @@ class _Builder(Generic[Label]):
             arcs += leaving.values()
             if len(arcs) > MAX_ARCS or self._steps > _MAX_STEPS:
                 raise self._too_large()
-        return Automaton(arcs, ends)
+        # A start that leads nowhere, such as that of an answer from an empty list, gives way to the first.
+        sources = {arc.source for arc in arcs}
+        return Automaton(arcs, ends, [numbers[start] if numbers[start] in sources else 0 for start in starts])
 
     def _reaching_the_end(self) -> set[int]:
-        sources: list[list[int]] = [[] for _ in self._arcs]
-        for state, (arcs, jumps) in enumerate(zip(self._arcs, self._jumps, strict=True)):
-            for target in [arc[0] for arc in arcs] + [jump[0] for jump in jumps]:
-                sources[target].append(state)
-        alive, waiting = {1}, [1]
-        while waiting:
-            fresh = set(sources[waiting.pop()]) - alive
-            alive |= fresh
-            waiting += fresh
-        return alive
+        by_arcs = [(arc[0], state) for state, arcs in enumerate(self._arcs) for arc in arcs]
+        by_jumps = [(jump[0], state) for state, jumps in enumerate(self._jumps) for jump in jumps]
+        return reached_from([0], by_arcs + by_jumps)
 
     def _reached_by_jumps(self, state: int) -> dict[int, End]:
         """The cheapest way to each state, cheapest first; among equals, the one written first."""
@@ -227,6 +262,6 @@ class _Builder(Generic[Label]):
                 reached[state] = End(nats, marks)
                 for target, more, further in self._jumps[state]:
                     self._steps += 1 + len(marks) // 32
-                    if further != (COMMAND_ENDS,) or COMMAND_BEGINS not in marks:
+                    if further != (_ENDS,) or _BEGINS not in marks:
                         heapq.heappush(waiting, (nats + more, target, self._steps, marks + further))
         return reached

@@ -5,29 +5,35 @@ The automaton is not composed with them: an arc only names a range of stems, and
 """
 
 import heapq
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.compiler.automaton import Automaton, Mark
-from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.lists import Label, WordList, plain_text
-from vsrphone.compiler.meanings import Meanings, meanings_by_values, meanings_of
+from vsrphone.acoustic.emission import SCORES_PER_NAT
+from vsrphone.attention import Attention
+from vsrphone.compiler.automaton import Automaton
+from vsrphone.compiler.hashes import Hashes, hashes_of
+from vsrphone.compiler.lexicon import Lexicon, plain_text
+from vsrphone.compiler.lists import Label, WordList
+from vsrphone.compiler.meanings import Meanings, meanings_of
 from vsrphone.compiler.reading import Reading, interpret
-from vsrphone.design.entry import Entry, Role
+from vsrphone.design.design import Design
+from vsrphone.design.entry import Entry
 from vsrphone.design.rules import Rule
 
 NO_END = 0xFFFF
+ANSWER_LEAD = 32  # while a question is open, a command costs this much more than an answer that sounds the same
 Path = Sequence[tuple[int, int]]  # an arc of the tables and an entry of the lexicon, for each phrase
 
 
 class Tables(NamedTuple):
     """Costs are pushed towards the start: each is what a choice adds to the cheapest sentence that was still open.
 
-    Arc 0 is the silence before the sentence, and leads to state 0.
+    The first arcs are openings: the silence before a sentence, which leads to the state where it starts. Arc 0 is the
+    usual one, arc 1 is for a device that is addressed, and arc 1 + n for the answer to question n.
     """
 
     first_arc: np.ndarray  # uint16 (states + 1,)
@@ -39,17 +45,9 @@ class Tables(NamedTuple):
     stem_costs: np.ndarray  # uint8 (stems,)
 
 
-class Phrases(NamedTuple):
-    """What `compile_phrases` was given."""
-
-    entries: Sequence[Entry]
-    lists: Mapping[str, Sequence[Entry]]
-    awake: bool = False
-    at_rest: bool = False
-
-    @property
-    def asleep(self) -> bool:
-        return not self.awake and any(entry.role is Role.WAKE for entry in self.entries)
+class Question(NamedTuple):
+    number: int  # from 1. Questions that take the same answers share it.
+    text: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,10 +56,13 @@ class Grammar(Lexicon):
 
     tables: Tables
     fan_out: int
+    breadth: int  # the entries on the arcs that usual sentences take
     automaton: Automaton[Label]
     rules: Sequence[Rule]
     first_entry: dict[WordList, int]
-    phrases: Phrases | None = None  # None for JSGF
+    # For each command, by slot. Those that the designer wrote come first.
+    questions: Mapping[Entry, Mapping[str, Question]] = field(default_factory=dict)
+    design: Design | None = None  # the entries that it was made of, with their lists; None for JSGF
 
     def __repr__(self) -> str:
         return f"<Grammar of {len(self.automaton.arcs)} arcs over {len(self.entries)} entries>"
@@ -70,20 +71,38 @@ class Grammar(Lexicon):
     def bytes(self) -> int:
         return super().bytes + sum(array.nbytes for array in self.tables)
 
+    @property
+    def is_jsgf(self) -> bool:
+        return self.design is None
+
+    @property
+    def openings(self) -> int:
+        return len(self.automaton.starts)
+
     @cached_property
     def meanings(self) -> Meanings:
-        if self.phrases:
-            return meanings_by_values(self.automaton, self.first_entry, self.phrases.asleep, self.phrases.at_rest)
-        return meanings_of(self.automaton, self.rules, self.first_entry)
+        return meanings_of(self.automaton, self.rules)
+
+    @cached_property
+    def hashes(self) -> Hashes:
+        return hashes_of(self)
+
+    def question_number(self, entry: Entry, slot: str) -> int:
+        return self.questions[entry][slot].number if entry in self.questions else 0
 
     def reading_of(self, path: Path) -> Reading:
-        return interpret(self._steps(path), self.rules)
+        arcs = self.automaton.arcs
+        own = [(arc - self.openings, at - self.first_entry[arcs[arc - self.openings].label.words]) for arc, at in path]
+        texts = (self.entries[entry].text for _, entry in path)
+        return interpret(zip(texts, self.meanings.along(self.automaton, own), strict=True))
 
-    def read(self, text: str) -> Reading | None:
-        """The likeliest meaning of a sentence, in any letter case; None if the grammar does not hold it."""
-        words, first_arc = plain_text(text, self.phones).split(), self.tables.first_arc
+    def read(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
+        words, first_arc, starts = plain_text(text, self.phones).split(), self.tables.first_arc, self.automaton.starts
         # A place beyond the last word stands for the sentence's end.
-        waiting: list[tuple[float, int, int, tuple[tuple[int, int], ...]]] = [(0.0, 0, 0, ())]
+        waiting: list[tuple[float, int, int, tuple[tuple[int, int], ...]]] = []
+        if asked:
+            waiting.append((0.0, 0, starts[1 + asked], ()))
+        waiting.append((ANSWER_LEAD / SCORES_PER_NAT, 0, starts[attention is Attention.ADDRESSED], ()))
         seen = set()
         while waiting:
             nats, place, state, path = heapq.heappop(waiting)
@@ -95,7 +114,7 @@ class Grammar(Lexicon):
             if place == len(words) and (end := self.automaton.ends[state]):
                 heapq.heappush(waiting, (nats + end.nats, place + 1, state, path))
             for number in range(first_arc[state], first_arc[state + 1]):
-                arc = self.automaton.arcs[number - 1]
+                arc = self.automaton.arcs[number - self.openings]
                 listed = arc.label.words
                 for last in range(place + 1, min(place + listed.most_words, len(words)) + 1):
                     if (index := listed.by_text.get(" ".join(words[place:last]))) is not None:
@@ -103,14 +122,3 @@ class Grammar(Lexicon):
                         step = number, self.first_entry[listed] + index
                         heapq.heappush(waiting, (nats + arc.nats + own, last, arc.target, (*path, step)))
         return None
-
-    def _steps(self, path: Path) -> Iterator[Mark | Entry]:
-        for number, entry in path:
-            arc = self.automaton.arcs[number - 1]
-            yield from arc.marks
-            yield self.entries[entry]
-            if arc.label.tags:
-                place = arc.label.words.kept[entry - self.first_entry[arc.label.words]]
-                yield from (Mark("tag", tag) for tag in arc.label.tags[place])
-        if end := self.automaton.ends[arc.target]:
-            yield from end.marks

@@ -1,17 +1,22 @@
-"""From a vocabulary to a lexicon: its usable entries, how they are said, and their stem tree."""
+"""A lexicon: usable entries, how they are said, and their stem tree."""
 
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from vsrphone.attention import Attention
+from vsrphone.compiler.hashes import synonyms_of
+from vsrphone.compiler.reading import Reading, reading_of_entry
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, STATES_PER_NODE, Tree, build_tree
-from vsrphone.design.design import Design
+from vsrphone.design.design import Plan
 from vsrphone.design.entry import Entry
-from vsrphone.design.hashes import has_action, meaning_of
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, pronouncer_for
+from vsrphone.language.codes import ENGLISH
+from vsrphone.language.number_words import number_words
+from vsrphone.language.phones import language_of
+from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, default_pronouncer
 from vsrphone.limits import MAX_ENTRIES
 
 
@@ -24,6 +29,8 @@ class Lexicon:
     skipped: tuple[Skipped, ...]
     phones: tuple[str, ...]
     tree: Tree
+    resting: Attention = field(default=Attention.ATTENTIVE, kw_only=True)  # while nobody has addressed the device
+    plan: Plan = field(default=Plan(), kw_only=True)  # of its design
 
     def __repr__(self) -> str:
         return f"<Lexicon of {len(self.entries)} entries in {self.stems} stems>"
@@ -43,9 +50,21 @@ class Lexicon:
 
     @functools.cached_property
     def synonyms(self) -> np.ndarray:
-        """uint16: for each entry, a hash that those with one action share. Empty if no two have the same."""
-        actions = [entry.action for entry in self.entries if entry.action and has_action(entry)]
-        return np.array([*map(meaning_of, self.entries)] if len(set(actions)) < len(actions) else [], np.uint16)
+        return synonyms_of(self.entries)
+
+    @functools.cached_property
+    def by_text(self) -> dict[str, int]:
+        """The first entry of each `plain_text`."""
+        return {plain_text(entry.text, self.phones): index for index, entry in reversed(list(enumerate(self.entries)))}
+
+    def read(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
+        """The likeliest meaning of a sentence, in any letter case; None if it is not listened for."""
+        index = self.by_text.get(plain_text(text, self.phones))
+        return None if index is None else reading_of_entry(self.entries[index])
+
+    def question_number(self, entry: Entry, slot: str) -> int:
+        """Of the question for a command's slot; 0 if it cannot be asked."""
+        return 0
 
     @functools.cached_property
     def subtree_ends(self) -> np.ndarray:
@@ -82,25 +101,25 @@ class Lexicon:
         return np.unique(links[links >> LINK_BITS == 0]).astype(np.int64)
 
 
-def compile_lexicon(vocabulary: Design | Iterable[str | Entry], pronouncer: Pronouncer | None = None) -> Lexicon:
-    """An entry that cannot be said, or repeats another's text, is listed in `skipped` with the reason.
+def plain_text(text: str, phones: Sequence[str]) -> str:
+    """As typed text is matched in the language of `phones`."""
+    return number_words(language_of(phones) or ENGLISH).in_parts(text.lower()).casefold()
 
-    Raises `VocabularyError` if no entry is left.
-    """
-    if isinstance(vocabulary, str):
-        raise VocabularyError(f"a vocabulary is a list of phrases, not the one string {vocabulary[:40]!r}")
-    if not isinstance(vocabulary, Design):
-        vocabulary = Design(tuple(item if isinstance(item, Entry) else Entry(item) for item in vocabulary))
-    source = vocabulary.source or "the vocabulary"
-    if len(vocabulary.entries) > MAX_ENTRIES:
+
+def compile_tree(entries: Sequence[Entry], source: str, pronouncer: Pronouncer, skipped: Sequence[Skipped]) -> Lexicon:
+    """Each entry is said as it stands. One that another screen's hides is left out, and any other repeat is skipped."""
+    if len(entries) > MAX_ENTRIES:
         raise VocabularyError(f"{source}: has more than the limit of {MAX_ENTRIES:,} entries")
-    pronouncer = pronouncer or pronouncer_for(vocabulary.plan.language)
     usable: dict[str, Entry] = {}
-    spoken, skipped = [], list(vocabulary.skipped)
-    for entry in vocabulary.entries:
+    screens: dict[str, str] = {}
+    spoken, skipped = [], list(skipped)
+    for entry in entries:
+        if screens.setdefault(entry.text.casefold(), entry.screen) != entry.screen:
+            continue
+        if earlier := usable.get(entry.text):
+            skipped.append(Skipped(None, entry.text, "repeats an earlier entry", lost=entry.purpose != earlier.purpose))
+            continue
         try:
-            if entry.text in usable:
-                raise VocabularyError("repeats an earlier entry")
             spoken.append(pronouncer.pronounce(entry))
             usable[entry.text] = entry
         except VocabularyError as error:
@@ -108,8 +127,18 @@ def compile_lexicon(vocabulary: Design | Iterable[str | Entry], pronouncer: Pron
     if not usable:
         cause = f"no usable entry ({skipped[0].text[:40]!r}: {skipped[0].reason})" if skipped else "no entries"
         raise VocabularyError(f"{source}: has {cause}")
+    return lexicon_of(tuple(usable.values()), spoken, pronouncer.phones, tuple(skipped))
+
+
+def lexicon_of(
+    entries: Sequence[Entry], spoken: Sequence[Spoken], phones: tuple[str, ...], skipped: tuple[Skipped, ...] = ()
+) -> Lexicon:
     variants = [variant for ways in spoken for variant in ways.variants]
     owners = [index for index, ways in enumerate(spoken) for _ in ways.variants]
-    return Lexicon(
-        tuple(usable.values()), tuple(spoken), tuple(skipped), pronouncer.phones, build_tree(variants, owners)
-    )
+    return Lexicon(entries, tuple(spoken), skipped, phones, build_tree(variants, owners))
+
+
+def compile_plain(entries: Iterable[str | Entry], pronouncer: Pronouncer | None = None) -> Lexicon:
+    """For texts that are no design's, such as transcripts: signs in them make no patterns."""
+    listed = [item if isinstance(item, Entry) else Entry(item) for item in entries]
+    return compile_tree(listed, "the vocabulary", pronouncer or default_pronouncer(), ())

@@ -26,5 +26,12 @@ def laid_out(lexicon: Lexicon, settings: Settings) -> Lexicon:
         owners = [index for index, ways in enumerate(lexicon.spoken) for _ in ways.variants]
         _flat_trees[lexicon] = build_tree(variants, owners, sharing=False)
     return LinearLexicon(
-        lexicon.entries, lexicon.spoken, lexicon.skipped, lexicon.phones, _flat_trees[lexicon], lexicon
+        lexicon.entries,
+        lexicon.spoken,
+        lexicon.skipped,
+        lexicon.phones,
+        _flat_trees[lexicon],
+        lexicon,
+        resting=lexicon.resting,
+        plan=lexicon.plan,
     )

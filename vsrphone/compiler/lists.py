@@ -1,22 +1,19 @@
 """The lists on a grammar's arcs. Each has its own stem tree, which is reused for as long as the list stays the same."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.tree import LINK_BITS, build_tree
+from vsrphone.compiler.lexicon import Lexicon, lexicon_of
+from vsrphone.compiler.tree import LINK_BITS
 from vsrphone.design.entry import Entry
-from vsrphone.design.hashes import meaning_of
-from vsrphone.design.values import Tag, meaning_of_tags
+from vsrphone.design.values import Tag
 from vsrphone.errors import VocabularyError
-from vsrphone.language.codes import ENGLISH
-from vsrphone.language.number_words import number_words
-from vsrphone.language.phones import language_of
 from vsrphone.language.pronouncer import Pronouncer, Spoken
 
 _MAX_COST = 255
@@ -32,18 +29,11 @@ class WordList:
     unusable: list[tuple[int, str]]  # a place, and the reason
     least_cost: int
     stem_costs: np.ndarray  # uint8: how much more the cheapest entry below a stem costs than that below its parent
-    meant: Tags = ()  # for each entry as it was given, where tags and not words are the meaning
+    hashed: deque[tuple[object, np.ndarray]] = field(default_factory=lambda: deque(maxlen=16))  # for `hashes.py`
 
-    @cached_property
-    def by_text(self) -> dict[str, int]:
-        entries, phones = (self.lexicon.entries, self.lexicon.phones) if self.lexicon else ((), ())
-        return {plain_text(entry.text, phones): index for index, entry in reversed(list(enumerate(entries)))}
-
-    @cached_property
-    def meanings(self) -> np.ndarray:
-        if self.meant:
-            return np.array([meaning_of_tags(self.meant[place]) for place in self.kept], np.uint16)
-        return np.array([meaning_of(entry) for entry in (self.lexicon.entries if self.lexicon else ())], np.uint16)
+    @property
+    def by_text(self) -> Mapping[str, int]:
+        return self.lexicon.by_text if self.lexicon else {}
 
     @cached_property
     def most_words(self) -> int:
@@ -59,7 +49,7 @@ class Label(NamedTuple):
 
 
 class _Key(tuple):
-    """Entries, costs, pronouncer and tags. Hashing every entry at each use would take a quarter of an edit."""
+    """Entries, costs and pronouncer. Hashing every entry at each use would take a quarter of an edit."""
 
     def __hash__(self) -> int:
         return hash((len(self[0]), self[0][:8], self[0][-8:]))
@@ -68,19 +58,12 @@ class _Key(tuple):
 _compiled: WeakValueDictionary[_Key, WordList] = WeakValueDictionary()
 
 
-def plain_text(text: str, phones: Sequence[str]) -> str:
-    """As typed text is matched in the language of `phones`."""
-    return number_words(language_of(phones) or ENGLISH).in_parts(text.lower()).casefold()
-
-
-def compile_list(
-    entries: tuple[Entry, ...], costs: tuple[int, ...], pronouncer: Pronouncer, meant: Tags = ()
-) -> WordList:
+def compile_list(entries: tuple[Entry, ...], costs: tuple[int, ...], pronouncer: Pronouncer) -> WordList:
     """`costs` are for each entry, or empty if all are alike. Of entries with one text, the first counts."""
-    key = _Key((entries, costs, pronouncer, meant))
+    key = _Key((entries, costs, pronouncer))
     compiled = _compiled.get(key)
     if compiled is None:
-        compiled = _compiled[key] = replace(_compile(entries, costs, pronouncer), meant=meant)
+        compiled = _compiled[key] = _compile(entries, costs, pronouncer)
     return compiled
 
 
@@ -98,9 +81,7 @@ def _compile(entries: tuple[Entry, ...], costs: Sequence[int], pronouncer: Prono
     places = list(kept.values())
     if not places:
         return WordList(None, [], unusable, 0, np.zeros(0, np.uint8))
-    variants = [variant for ways in spoken for variant in ways.variants]
-    tree = build_tree(variants, [index for index, ways in enumerate(spoken) for _ in ways.variants])
-    lexicon = Lexicon(tuple([entries[place] for place in places]), tuple(spoken), (), pronouncer.phones, tree)
+    lexicon = lexicon_of(tuple([entries[place] for place in places]), spoken, pronouncer.phones)
     if not costs:
         return WordList(lexicon, places, unusable, 0, np.zeros(lexicon.stems, np.uint8))
     own = np.array(costs)[places]

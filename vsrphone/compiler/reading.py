@@ -1,16 +1,33 @@
-"""What a sentence means in its grammar: the rule, the tags and what filled each slot."""
+"""What a sentence means: its command, what filled each slot, and in JSGF its rule and tags."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from vsrphone.compiler.automaton import Mark
 from vsrphone.design.entry import Entry
-from vsrphone.design.rules import Rule
-from vsrphone.design.values import Value, filled_action, values_of
+from vsrphone.design.values import Sign, Tag, Value, corrected, filled_action, values_of
+
+
+@dataclass(frozen=True, slots=True)
+class Said:
+    """The phrase's words belong to this rule or slot."""
+
+    slot: str
+
+
+@dataclass(frozen=True, slots=True)
+class Public:
+    """The sentence is one of this public rule of JSGF."""
+
+    rule: str
+
+
+Piece = Tag | Said | Public
+Pieces = tuple[Piece, ...]
 
 
 class Reading(NamedTuple):
-    """`entry` is the phrase that was given to `compile_phrases`; for JSGF it holds just the text.
+    """`entry` is the command as it was written; for JSGF, and for the answer to a question, it holds just the text.
 
     `slots` has the words of each rule that the sentence went through, in the order in which they were said.
     `values` has what the slots of a pattern stand for: "25" where `slots` has "twenty five".
@@ -22,35 +39,52 @@ class Reading(NamedTuple):
     tags: tuple[str, ...]
     slots: dict[str, str]
     values: dict[str, str]
+    answers: bool = False  # whether it answers the question that was asked
 
     @property
     def action(self) -> str:
         return filled_action(self.entry, self.values)
 
+    def with_answer(self, answer: "Reading") -> "Reading":
+        return self._replace(
+            text=f"{self.text} … {answer.text}",
+            tags=self.tags + answer.tags,
+            slots=corrected(self.slots, answer.slots),
+            values=corrected(self.values, answer.values),
+        )
 
-def interpret(steps: Iterable[Mark | Entry], rules: Sequence[Rule]) -> Reading:
-    """From the marks and entries along a way through the automaton."""
-    rule, said, tags, pieces = "", [], [], []
+
+def reading_of_entry(entry: Entry) -> Reading:
+    """Of one that is said as it stands."""
+    return Reading(entry.text, "", entry, (), {}, {})
+
+
+def interpret(phrases: Iterable[tuple[str, Iterable[Piece]]]) -> Reading:
+    """From the text and the pieces of each phrase."""
+    rule, answers, said, tags = "", False, [], []
     command: Entry | None = None
-    opened: list[str] = []
-    slots: dict[str, list[str]] = {}
-    for step in steps:
-        match step:
-            case Entry():
-                said.append(step.text)
-                for name in dict.fromkeys(opened):
-                    slots.setdefault(name, []).append(step.text)
-            case Mark("rule", int(index)):
-                rule = rules[index].name
-            case Mark("tag", Entry() as entry):
-                command, rule = entry, entry.text if entry.is_pattern else ""
-            case Mark("tag", Value() as piece):
-                pieces.append(piece)
-            case Mark("tag", str(tag)):
-                tags.append(tag)
-            case Mark("open", str(name)):
-                opened.append(name)
-            case Mark("close"):
-                opened.pop()
-    text, words = " ".join(said), {name: " ".join(words) for name, words in slots.items()}
-    return Reading(text, rule, command or Entry(text), tuple(tags), words, values_of(pieces))
+    runs: list[tuple[list[Value], list[Value]]] = [([], [])]  # of words and of values, from one correction to the next
+    for text, pieces in phrases:
+        said += [text] if text else []
+        for piece in pieces:
+            match piece:
+                case Public(rule):
+                    pass
+                case Entry():
+                    command, rule = piece, piece.text if piece.is_pattern else ""
+                case Said(slot):
+                    runs[-1][0].append(Value(slot, text))
+                case Value():
+                    runs[-1][1].append(piece)
+                case Sign.CORRECTS:
+                    runs.append(([], []))
+                case Sign.ANSWERS:
+                    answers = True
+                case str():
+                    tags.append(piece)
+    text = " ".join(said)
+    slots: dict[str, str] = {}
+    values: dict[str, str] = {}
+    for words, own in runs:
+        slots, values = corrected(slots, values_of(words)), corrected(values, values_of(own))
+    return Reading(text, rule, command or Entry(text), tuple(tags), slots, values, answers)

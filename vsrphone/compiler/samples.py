@@ -2,14 +2,13 @@
 
 import random
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from vsrphone.compiler.automaton import Mark
 from vsrphone.compiler.binding import Binder
 from vsrphone.compiler.commands import pattern_of
-from vsrphone.compiler.reading import Reading, interpret
+from vsrphone.compiler.reading import Reading, interpret, reading_of_entry
 from vsrphone.compiler.slots import Needs, Scope
 from vsrphone.design.entry import Entry
 from vsrphone.design.patterns import definition
@@ -38,6 +37,9 @@ _REPEATS = 4
 _MOST_STEPS = 400  # of a sentence
 _MOST_CUTS = 30
 _MOST_SHORT = 1000
+
+
+_Step = tuple[str, tuple[Tag, ...]]  # words, which may be none, and their tags
 
 
 class Preview(NamedTuple):
@@ -111,7 +113,7 @@ def preview(entry: Entry, scope: Scope, count: int = 3) -> Preview:
 def samples(entry: Entry, scope: Scope, count: int) -> list[Reading]:
     """Up to `count` different sentences, always the same: a plain one, then a full one. Raises `VocabularyError`."""
     if not entry.is_pattern:
-        return [Reading(entry.text, "", entry, (), {}, {})]
+        return [reading_of_entry(entry)]
     if found := definition(entry.text):
         scope, entry = scope.with_only(entry), Entry(f"<{found[1]}>")
     pattern = pattern_of(entry)
@@ -122,24 +124,25 @@ def samples(entry: Entry, scope: Scope, count: int) -> list[Reading]:
             step
             for _, step in zip(range(_MOST_STEPS), _steps(pattern.body, rules, chance, min(turn, _ANY)), strict=False)
         ]
-        if None not in steps and (reading := interpret([Mark("tag", entry), *filter(None, steps)], ())).text:
+        if None not in steps and (reading := _reading(entry, filter(None, steps))).text:
             readings.setdefault(reading.text, reading)
         if len(readings) == count:
             break
     return list(readings.values())
 
 
-def _steps(
-    part: Expansion, rules: Mapping[str, Rule], chance: random.Random, style: int
-) -> Iterator[Mark | Entry | None]:
+def _reading(entry: Entry, steps: Iterable[_Step]) -> Reading:
+    return interpret([("", (entry,)), *steps])
+
+
+def _steps(part: Expansion, rules: Mapping[str, Rule], chance: random.Random, style: int) -> Iterator[_Step | None]:
     """One way through `part`. None stands for a list that is empty."""
     match part:
         case Token(text):
-            yield Entry(text)
+            yield text, ()
         case Listed(entries, tags) if entries:
             index = 0 if style == _PLAIN and len(entries) < 10 else chance.randrange(len(entries))
-            yield entries[index]
-            yield from (Mark("tag", tag) for tag in tags[index])
+            yield entries[index].text, tags[index]
         case Reference(name):
             yield from _steps(rules[name].body, rules[name].references, chance, style)
         case Series(parts):
@@ -155,7 +158,7 @@ def _steps(
                 yield from _steps(body, rules, chance, _ANY)
         case Tagged(body, tag):
             yield from _steps(body, rules, chance, style)
-            yield Mark("tag", tag)
+            yield "", (tag,)
         case _:
             yield None
 
@@ -169,27 +172,27 @@ def short_wordings(entry: Entry, scope: Scope) -> list[Entry]:
         return [entry]
     pattern = pattern_of(entry)
     ways = _ways(branches_of(pattern.body)[0][0], scope.resolve(pattern.needs, entry.text))
-    readings = [interpret([Mark("tag", entry), *steps], ()) for steps in ways.values()]
+    readings = [_reading(entry, steps) for steps in ways.values()]
     complete = [reading for reading in readings if reading.text and MISSING not in reading.values.values()]
     return [replace(entry, text=reading.text, action=reading.action) for reading in complete]
 
 
-def _ways(part: Expansion, rules: Mapping[str, Rule]) -> dict[tuple[Tag, ...], tuple[Mark | Entry, ...]]:
+def _ways(part: Expansion, rules: Mapping[str, Rule]) -> dict[tuple[Tag, ...], tuple[_Step, ...]]:
     """The steps of one way for each sequence of values."""
-    ways: dict[tuple[Tag, ...], tuple[Mark | Entry, ...]] = {}
+    ways: dict[tuple[Tag, ...], tuple[_Step, ...]] = {}
     match part:
         case Token(text):
-            return {(): (Entry(text),)}
+            return {(): ((text, ()),)}
         case Reference(name):
             return _ways(rules[name].body, rules[name].references)
         case Tagged(body, Value() as value):
-            return {(*key, value): (*steps, Mark("tag", value)) for key, steps in _ways(body, rules).items()}
+            return {(*key, value): (*steps, ("", (value,))) for key, steps in _ways(body, rules).items()}
         case Tagged(body):
             return _ways(body, rules)
         case Listed(entries, tags) if len(entries) <= _MOST_SHORT:
             for entry, own in zip(entries, tags, strict=True):
                 values = tuple(tag for tag in own if isinstance(tag, Value))
-                ways.setdefault(values, (entry, *(Mark("tag", value) for value in values)))
+                ways.setdefault(values, ((entry.text, values),))
         case Choice(branches):
             for branch in sorted(branches, key=lambda branch: branch != NULL):
                 for key, steps in _ways(branch, rules).items():

@@ -66,6 +66,10 @@ class Scope:
         other._rules, other._open, other.skipped = {}, [], []
         return other
 
+    def is_list(self, kind: str) -> bool:
+        """Whether a kind of slot is one of the user's own."""
+        return kind in self._rows or (kind in self._given and kind != CONTACT)
+
     def resolve(self, needs: Needs, text: str) -> dict[str, Rule]:
         """The rule for each bound reference of the pattern `text`. Raises `Mistake`."""
         rules = {}

@@ -1,51 +1,37 @@
-"""From rules to a `Grammar`."""
+"""From rules to a `Grammar`: its automaton, the trees of its lists, and the tables that the search reads."""
 
 import heapq
-import os
 from collections.abc import Sequence
 from itertools import accumulate, chain
-from pathlib import Path
 
 import numpy as np
 
 from vsrphone.acoustic.emission import SCORES_PER_NAT
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.compiler.automaton import Automaton, build_automaton
+from vsrphone.compiler.automaton import Automaton, Mark, build_automaton, reached_from
 from vsrphone.compiler.grammar import NO_END, Grammar, Tables
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.lists import Label, compile_list
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, Tree
 from vsrphone.compiler.wordings import Wording
 from vsrphone.design.entry import Entry
-from vsrphone.design.jsgf_files import parse_rules, read_rules
 from vsrphone.design.rules import Listed, Rule, Source
+from vsrphone.design.values import Sign
 from vsrphone.errors import Skipped, VocabularyError
-from vsrphone.language.pronouncer import Pronouncer, default_pronouncer
+from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.limits import MAX_ENTRIES
 
 _MAX_COST = 4095
 
 
-def read_grammar(path: str | os.PathLike[str], pronouncer: Pronouncer | None = None) -> Grammar:
-    """A JSGF file, with all its public rules active. Raises `VocabularyError`, with a mistake's line and column."""
-    rules = read_rules(Path(path))
-    return compile_rules(rules.public, str(path), pronouncer, rules.skipped)
-
-
-def parse_grammar(text: str, pronouncer: Pronouncer | None = None) -> Grammar:
-    """JSGF from a string, which cannot import."""
-    rules = parse_rules(text, "the grammar")
-    return compile_rules(rules.public, "the grammar", pronouncer, rules.skipped)
-
-
 def compile_rules(
-    rules: Sequence[Rule], name: str, pronouncer: Pronouncer | None = None, skipped: Sequence[Skipped] = ()
+    starts: Sequence[Sequence[Rule]], name: str, pronouncer: Pronouncer, skipped: Sequence[Skipped]
 ) -> Grammar:
-    """A phrase that cannot be said is added to `skipped`, and the sentences that need it are left out."""
-    labeller = _Labeller(pronouncer or default_pronouncer(), name, list(skipped))
-    automaton = build_automaton(rules, labeller.label, name)
+    """`starts` has the rules for each opening. The sentences that need a phrase that cannot be said are left out."""
+    labeller = _Labeller(pronouncer, name, list(skipped))
+    automaton = build_automaton(starts, labeller.label, name)
     skipped = tuple(dict.fromkeys(labeller.skipped))
-    if not automaton.arcs:
+    if not automaton.arcs or automaton.arcs[0].source:
         cause = f" ({skipped[0].text[:40]!r}: {skipped[0].reason})" if skipped else ""
         raise VocabularyError(f"{name}: holds no sentence that can be said{cause}")
     lists = {arc.label.words: arc.label.words.lexicon for arc in automaton.arcs if arc.label.words.lexicon}
@@ -56,13 +42,14 @@ def compile_rules(
     used = np.array([places[arc.label.words] for arc in automaton.arcs])
     sources = [arc.source for arc in automaton.arcs]
     arc_costs, end_costs = _pushed_costs(automaton)
+    openings = np.zeros(len(starts), int)
     tables = Tables(
-        (1 + np.searchsorted(sources, np.arange(len(automaton.ends) + 1))).astype(np.uint16),
+        (len(starts) + np.searchsorted(sources, np.arange(len(automaton.ends) + 1))).astype(np.uint16),
         np.array(end_costs, np.uint16),
-        np.array([0, *(arc.target for arc in automaton.arcs)], np.uint16),
-        np.array([0, *arc_costs], np.uint16),
-        np.append(0, np.take(first_stems, used)).astype(np.uint32),
-        np.append(1, np.take(first_stems, used + 1)).astype(np.uint32),
+        np.array([*automaton.starts, *(arc.target for arc in automaton.arcs)], np.uint16),
+        np.array([*openings, *arc_costs], np.uint16),
+        np.append(openings, np.take(first_stems, used)).astype(np.uint32),
+        np.append(openings + 1, np.take(first_stems, used + 1)).astype(np.uint32),
         np.concatenate([np.zeros(1, np.uint8), *(words.stem_costs[1:] for words in lists)]),
     )
     branches = np.array([lexicon.tree.links[0] >> LINK_BITS for lexicon in lexicons])
@@ -74,8 +61,9 @@ def compile_rules(
         tree=_side_by_side(lexicons, first_entries, first_stems, int(branches.sum())),
         tables=tables,
         fan_out=int(np.bincount(sources, branches[used]).max()),
+        breadth=max(_breadth(automaton, start) for start in set(automaton.starts[:2])),
         automaton=automaton,
-        rules=rules,
+        rules=starts[0],
         first_entry=dict(zip(lists, first_entries, strict=False)),
     )
 
@@ -97,14 +85,20 @@ class _Labeller:
         else:
             tags = tuple(way.tags for way in ways)
             nats = tuple(way.nats for way in ways) if ways and ways[-1].nats else ()
-        has_values = any(not isinstance(tag, str) for each in tags for tag in each)
         costs = tuple(round(SCORES_PER_NAT * value) for value in nats)
-        words = compile_list(entries, costs, self.pronouncer, tags if has_values else ())
+        words = compile_list(entries, costs, self.pronouncer)
         for place, reason in words.unusable:
             line = source.line(ways[place].offset) if ways and source.name else None
             where = f" (in {source.name})" if line and source.name != self._name else ""
             self.skipped.append(Skipped(line, entries[place].text, reason + where))
-        return Label(words, tags, nats) if words.lexicon else None
+        return Label(words, tags if any(tags) else (), nats) if words.lexicon else None
+
+
+def _breadth(automaton: Automaton[Label], start: int) -> int:
+    """The entries on all arcs that a sentence without a correction can take."""
+    usual = [arc for arc in automaton.arcs if Mark("tag", Sign.CORRECTS) not in arc.marks]
+    reached = reached_from([start], ((arc.source, arc.target) for arc in usual))
+    return sum(len(arc.label.words.kept) for arc in usual if arc.source in reached)
 
 
 def _pushed_costs(automaton: Automaton[Label]) -> tuple[list[int], list[int]]:

@@ -1,11 +1,14 @@
 """A design: all that a device listens for, as its designer wrote it. Every reader of a file returns one."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from vsrphone.design.entry import Entry
+from vsrphone.design.rules import Rule
 from vsrphone.errors import Skipped
 from vsrphone.language.codes import ENGLISH
+from vsrphone.settings import Settings
 
 KINDS = LIST, PHONE, PRODUCT = ("list", "phone", "product")
 FIRST_SCREEN = "start"  # of a new product
@@ -24,6 +27,12 @@ class Plan:
     language: str = ENGLISH
     model: str = ""
     sensitivity: float | None = None
+
+    def settings(self, **given: Any) -> Settings:
+        """With its sensitivity, unless one is given."""
+        if self.sensitivity is not None:
+            given.setdefault("sensitivity", self.sensitivity)
+        return Settings(**given)
 
 
 class Note(NamedTuple):
@@ -44,3 +53,5 @@ class Design:
     source: str = ""
     plan: Plan = Plan()
     notes: tuple[Note, ...] = ()
+    lists: Mapping[str, Sequence[Entry]] = field(default_factory=dict, hash=False, kw_only=True)  # given by a script
+    rules: tuple[Rule, ...] = field(default=(), kw_only=True)  # the public ones of JSGF that is heard as it stands

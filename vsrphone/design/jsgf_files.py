@@ -94,7 +94,9 @@ class _Unresolved(Exception):
 
     def skipped(self, text: str, first: Source) -> Skipped:
         where = "" if self.source is first else f" (in {self.source.name})"
-        return Skipped(self.source.line(self.offset), text, f"{self.problem}{where}; no public rule needs it")
+        return Skipped(
+            self.source.line(self.offset), text, f"{self.problem}{where}; no public rule needs it", lost=False
+        )
 
 
 class _Folder:

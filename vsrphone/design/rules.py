@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from vsrphone.design.entry import Entry
-from vsrphone.design.values import Tag
+from vsrphone.design.values import Sign, Tag
 from vsrphone.errors import VocabularyError
 
 
@@ -71,9 +71,10 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Repeat:
-    """Once or more."""
+    """Once or more, with `between` before each further time."""
 
     body: "Expansion"
+    between: "Expansion" = Series(())
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,13 +93,20 @@ class Listed:
 
 
 @dataclass(frozen=True, slots=True)
-class Command:
-    """The part of a sentence that has its meaning. It must say something, and what may follow it is not waited for."""
+class Marker:
+    """A sign that stays on the automaton, where a tag might go into a list of wordings."""
+
+    sign: Sign
+
+
+@dataclass(frozen=True, slots=True)
+class Shared:
+    """The end of several sentences, which the automaton holds once."""
 
     body: "Expansion"
 
 
-Expansion = Token | Reference | Series | Choice | Repeat | Tagged | Listed | Command
+Expansion = Token | Reference | Series | Choice | Repeat | Tagged | Listed | Marker | Shared
 NULL, VOID = Series(()), Choice((), ())
 
 

@@ -14,8 +14,6 @@ from typing import NamedTuple
 from vsrphone.design.jsgf import parse_expansion
 from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, definition, quoted
 from vsrphone.design.rules import NULL, VOID, Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
-from vsrphone.language.codes import ENGLISH
-from vsrphone.language.language import language_for
 
 _BOUND = r"(-?\d{1,9}(?:[.,]\d+)?)"
 RANGE = re.compile(rf"{_BOUND}(st|nd|rd|th)? ?\.\. ?{_BOUND}(?:st|nd|rd|th)?(?: by {_BOUND})?", re.ASCII)
@@ -28,7 +26,7 @@ class Slot(NamedTuple):
 
     name: str
     kind: str  # in lower case: a list's name, a range, a string of digits, "time", "duration" or "date"
-    question: str
+    question: str  # "?" for the language's usual one
     renamed: bool
 
 
@@ -38,9 +36,7 @@ def slot_of(reference: str) -> Slot:
     name, _, kind = (" ".join(part.split()) for part in head.rpartition(":"))
     kind = kind.lower()
     own = name or ("number" if RANGE.fullmatch(kind) else kind.rpartition(" ")[2])
-    return Slot(
-        own, kind, question.strip() or language_for(ENGLISH).question.format(slot=own) if mark else "", bool(name)
-    )
+    return Slot(own, kind, question.strip() or mark, bool(name))
 
 
 @functools.lru_cache(maxsize=1 << 14)

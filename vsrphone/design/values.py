@@ -3,15 +3,12 @@
 Both travel as tags. The `Entry` of the command is one tag, and each piece of a slot's value is another.
 """
 
-import functools
-import re
-import zlib
 from collections.abc import Iterable, Mapping
+from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
 
 from vsrphone.design.entry import Entry
-from vsrphone.design.hashes import MASK, MATTERS, hash_of
 
 CONTACT, LABEL = "contact", "label"  # the names of slots
 UNNAMED = ""  # takes the words of a command that has no action, and so nothing else to mean; it is not reported
@@ -22,7 +19,6 @@ SHOW_CONTACT = "show contact"  # what a contact's name does when it is said alon
 WORDS, DIGITS, HEAD, TAIL, MINUTES, DATE, NUMBER = range(7)
 MONTH_SHIFT = 5  # a DATE's lower bits hold the day
 DAY_MINUTES = 24 * 60
-_NUMERAL = re.compile(r"(-?)(0|[1-9][0-9]{0,8})(\.[0-9]+)?")
 
 
 class Value(NamedTuple):
@@ -33,7 +29,16 @@ class Value(NamedTuple):
     kind: int = WORDS
 
 
-Tag = str | Value | Entry
+class Sign(Enum):
+    """A place in a sentence."""
+
+    BEGINS = auto()  # the command, which must say something
+    ENDS = auto()  # what follows the command is not waited for
+    CORRECTS = auto()  # the slots that follow replace what they held
+    ANSWERS = auto()  # the sentence answers a question
+
+
+Tag = str | Value | Entry | Sign
 
 
 def values_of(pieces: Iterable[Value]) -> dict[str, str]:
@@ -50,6 +55,13 @@ def _value(pieces: list[Value]) -> str:
         text += " " * (last != HEAD and kind != TAIL) + _joined(kind, [piece.text for piece in run])
         last = kind
     return text
+
+
+def corrected(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:
+    """A slot that is said again loses its value, and so do the slots within it."""
+    said = {slot for slot, value in new.items() if value != MISSING}
+    kept = {slot: value for slot, value in old.items() if slot in said or slot.partition(".")[0] not in said}
+    return kept | {slot: value for slot, value in new.items() if slot in said or slot not in kept}
 
 
 def _joined(kind: int, texts: list[str]) -> str:
@@ -69,28 +81,3 @@ def filled_action(entry: Entry, values: Mapping[str, str]) -> str:
         action, values = SHOW_CONTACT, {CONTACT: entry.text}
     filling = ", ".join(f"{slot}={value}" for slot, value in sorted(values.items()))
     return f"{action}({filling})" if action and filling else action
-
-
-@functools.lru_cache(maxsize=1 << 16)
-def meaning_of_tags(tags: tuple[Tag, ...]) -> int:
-    """A hash as in `hashes.py`. Along a sentence, they add up to one for its filled action."""
-    hashes = [_hash(tag) for tag in tags if not isinstance(tag, str)]
-    return sum(hashes) & MASK | MATTERS if hashes else 0
-
-
-@functools.lru_cache(maxsize=1 << 16)
-def _hash(tag: Value | Entry) -> int:
-    if isinstance(tag, Entry):
-        if tag.is_contact:
-            return hash_of([SHOW_CONTACT]) + _hash(Value(CONTACT, tag.text))
-        return hash_of([tag.purpose]) if tag.purpose else 0 if tag.is_pattern else _hash(Value(UNNAMED, tag.text))
-    if tag.kind >= MINUTES:
-        return 2 * int(tag.text) * (hash_of([tag.slot]) | 1)
-    if tag.kind == WORDS and len(words := tag.text.split()) != 1:
-        return sum(_hash(Value(tag.slot, word)) for word in words)
-    if tag.kind == WORDS and (found := _NUMERAL.fullmatch(tag.text)):  # it means what its pieces would
-        pieces = zip(found.groups(), (HEAD, NUMBER, TAIL), strict=True)
-        return sum(_hash(Value(tag.slot, text, kind)) for text, kind in pieces if text is not None)
-    parts = tag.text if tag.kind == DIGITS else [tag.text.strip().casefold()]
-    # A CRC is linear, so a second one keeps "from a, to b" apart from "from b, to a".
-    return hash_of(str(zlib.crc32(f"{tag.slot}={part}".encode(errors="replace"))) for part in parts)

@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.hashes import has_action
 from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.reading import Reading
+from vsrphone.compiler.reading import Reading, reading_of_entry
 from vsrphone.design.entry import Entry
-from vsrphone.design.hashes import has_action
 from vsrphone.design.syntax import outline
 from vsrphone.dictation.lexicon import Dictation
 from vsrphone.result import Result
@@ -63,7 +64,8 @@ REJECT = Answer("")
 class AnswerKey:
     """Judges results for one lexicon."""
 
-    def __init__(self, lexicon: Lexicon) -> None:
+    def __init__(self, lexicon: Lexicon, attention: Attention | None = None) -> None:
+        self._attention = lexicon.resting if attention is None else attention
         self.is_dictation = isinstance(lexicon, Dictation)
         self._grammar = lexicon if isinstance(lexicon, Grammar) else None
         self.is_connected = self.is_dictation or self._grammar is not None
@@ -98,9 +100,9 @@ class AnswerKey:
         words = bare_words(text)
         if self._grammar:
             ways = dict.fromkeys([text, comparable(text), words, *(words + mark for mark in "?!.")])
-            return next(filter(None, map(self._grammar.read, ways)), None)
+            return next(filter(None, (self._grammar.read(way, self._attention) for way in ways)), None)
         entry = self._entries.get(comparable(text)) or self._entries.get(words)
-        return Reading(entry.text, "", entry, (), {}, {}) if entry else None
+        return reading_of_entry(entry) if entry else None
 
 
 def _action_of(heard: Result | Reading) -> str:

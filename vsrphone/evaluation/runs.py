@@ -23,7 +23,7 @@ class Scene:
     """What is listened for on one screen, or without screens all that there is."""
 
     def __init__(self, recognizer: Recognizer) -> None:
-        self.recognizer, self.key = recognizer, AnswerKey(recognizer.lexicon)
+        self.recognizer, self.key = recognizer, AnswerKey(recognizer.lexicon, recognizer.attention)
 
     def trial(self, samples: np.ndarray, answer: Answer) -> Trial:
         results = self.recognizer.feed(samples) + self.recognizer.finish()

@@ -60,7 +60,7 @@ def load_recordings(clips: Iterable[Clip]) -> Iterator[Recording]:
     return (to_recording(*loaded) for loaded in load_clips(clips))
 
 
-def run_trial(recognizer: StreamingRecognizer, recording: Recording, entries: Collection[str]) -> Trial:
+def run_trial(recognizer: StreamingRecognizer[Result], recording: Recording, entries: Collection[str]) -> Trial:
     """Recognise one recording from a fresh state."""
     results = recognizer.feed(recording.samples) + recognizer.finish()
     return Trial(recording.text if recording.text in entries else "", results)
@@ -134,7 +134,9 @@ def confusions(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     ]
 
 
-def latency_s(recognizer: StreamingRecognizer, recording: Recording, synonyms: Collection[str] = ()) -> float | None:
+def latency_s(
+    recognizer: StreamingRecognizer[Result], recording: Recording, synonyms: Collection[str] = ()
+) -> float | None:
     """The audio time from the word's end to the right result, with the room's sound going on after the clip.
 
     None where the word's end is unclear or the result is wrong. A result that never comes counts as the whole wait.

@@ -10,7 +10,7 @@ from typing import Any
 
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.manifest import read_manifests
-from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
+from vsrphone.compiler.lexicon import Lexicon, compile_plain
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VsrError
 from vsrphone.evaluation.answers import comparable
@@ -49,7 +49,7 @@ class Task:
         return Task(self.recordings, self._compiled(texts))
 
     def _compiled(self, entries: Iterable[str | Entry]) -> Lexicon:
-        return compile_lexicon(entries, pronouncer_with(self.lexicon.phones))
+        return compile_plain(entries, pronouncer_with(self.lexicon.phones))
 
     def _trials(self, model: Model, settings: Settings) -> list[Trial]:
         recognizer = Recognizer(self.lexicon, model, dataclasses.replace(settings, reject=False))
@@ -97,7 +97,7 @@ def load_task(
     clips = [clip for clip in read_manifests(manifests) if comparable(clip.text)]
     if not clips:
         raise VsrError(f"{', '.join(map(str, manifests))}: no clip has a text")
-    lexicon = compile_lexicon(sorted({comparable(clip.text) for clip in clips}), pronouncer)
+    lexicon = compile_plain(sorted({comparable(clip.text) for clip in clips}), pronouncer)
     usable = {entry.text for entry in lexicon.entries}
     clips = [clip for clip in clips if comparable(clip.text) in usable]
     return Task(list(load_recordings(spread(clips, most_clips or len(clips)))), lexicon)

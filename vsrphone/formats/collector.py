@@ -69,12 +69,12 @@ class Collector:
             self._groups += max(text.count("[") + text.count("(") - _FREE_GROUPS, 0)
             self._entries[key], self._places[key] = entry, (line, self.file)
 
-    def skip(self, line: int, text: str, reason: str) -> None:
+    def skip(self, line: int, text: str, reason: str, lost: bool = True) -> None:
         if len(self._skipped) == MAX_ENTRIES:
             raise VocabularyError(f"{self.source}: holds more than {MAX_ENTRIES:,} repeated or unusable entries")
         text = text.replace("\n", " ")
         shown = text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "..."
-        self._skipped.append(Skipped(line, shown, reason + f" (in {self.file})" * bool(self.file)))
+        self._skipped.append(Skipped(line, shown, reason + f" (in {self.file})" * bool(self.file), lost))
 
     def note(self, line: int | None, text: str, warning: bool = False) -> None:
         self._notes.append(Note(line, text, warning))
@@ -144,7 +144,7 @@ class Collector:
             reason += f", which takes its {'numbers' if merged.numbers != first.numbers else 'pronunciations'}"
         elif (entry.purpose, entry.leads_to) != (first.purpose, first.leads_to):
             reason += " with another action"
-        self.skip(line, entry.text, reason)
+        self.skip(line, entry.text, reason, lost=(entry.purpose, entry.leads_to) != (first.purpose, first.leads_to))
 
     def _pronunciations(self, entry: Entry) -> tuple[str, ...]:
         try:

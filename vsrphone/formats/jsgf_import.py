@@ -48,7 +48,7 @@ def read_jsgf(text: str, collector: Collector, path: Path | None) -> None:
     elif language:
         collector.note(1, f"the locale {rules.locale[:20]} is none of the languages {', '.join(NAMES)}", True)
     for skipped in rules.skipped:
-        collector.skip(skipped.line or 0, skipped.text, skipped.reason)
+        collector.skip(skipped.line or 0, skipped.text, skipped.reason, skipped.lost)
     names = _Names()
     for rule in rules.public:
         for phrase, action in _commands(rule, names):

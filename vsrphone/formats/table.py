@@ -55,7 +55,9 @@ def read_table(rows: Iterator[Row], collector: Collector, chosen: Layout | None 
     _name_columns(layout, first, collector)
     start = 0 if layout.header is None else layout.header + 1
     for line, cells in first[: layout.header or 0]:
-        collector.skip(line, " ".join(filter(None, cells)), "stands above the header, and is taken as a title")
+        collector.skip(
+            line, " ".join(filter(None, cells)), "stands above the header, and is taken as a title", lost=False
+        )
     body = _fitting(chain(first[start:], rows), layout, collector)
     if layout.is_address_book:
         numbers = _number_columns(layout)
@@ -93,9 +95,9 @@ def _fitting(rows: Iterator[Row], layout: Layout, collector: Collector) -> Itera
             reason = "has more cells than the table has columns; put quotes round text that holds the delimiter"
             collector.skip(line, ", ".join(cells), reason)
         elif COMMENT.match(cells[0]) and not any(cells[1:]):
-            collector.skip(line, cells[0], "is taken as a title or a comment")
+            collector.skip(line, cells[0], "is taken as a title or a comment", lost=False)
         elif cells == titles:
-            collector.skip(line, ", ".join(cells), "repeats the header")
+            collector.skip(line, ", ".join(cells), "repeats the header", lost=False)
         elif failed := [c for c, role in zip(cells, layout.roles, strict=False) if _is_error(c, role)]:
             collector.skip(line, ", ".join(filter(None, cells)), f"a cell holds the spreadsheet's error {failed[0]}")
         else:

@@ -67,7 +67,7 @@ def read_list(text: str, collector: Collector) -> None:
             inner = wrapped[wrapped.lastindex or 0].strip() or phrase
             phrase = inner if phrase[0] in "*`" else as_it_stands(inner)
         if COMMENT.match(phrase) or phrase.endswith(":"):
-            collector.skip(number, phrase, "is taken as a title or a comment")
+            collector.skip(number, phrase, "is taken as a title or a comment", lost=False)
         else:
             lines.append((number, phrase))
     stacked = _numbers_under_names(lines)

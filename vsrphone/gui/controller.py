@@ -18,10 +18,12 @@ from vsrphone.audio.loudspeaker import Loudspeaker
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.design.design import Plan
 from vsrphone.design.entry import Entry
+from vsrphone.dialogue import Listening
+from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.gui.warm_up import warm_up
 from vsrphone.gui.worker import Worker
 from vsrphone.live import Listener, State
-from vsrphone.phone.listening import Hint, Listening
+from vsrphone.phone.hints import Hint, hints_of
 from vsrphone.phone.phone import Phone
 from vsrphone.phone.tones import frequencies_of, is_steady, tone
 from vsrphone.recognizer import Recognizer
@@ -57,6 +59,7 @@ class PhoneController(QObject):
         self.hints: list[Hint] = []
         self.observers: tuple[Callable[[Frame], object], ...] = ()
         self.aloud = True
+        self.kept_awake = False
         self.acts_on_results = True  # off while a pronunciation is being recorded
         self.listener = Listener(None, self._on_result, lambda status: self._later(self.status_changed.emit, status))
         self._loudspeaker = Loudspeaker()
@@ -76,7 +79,7 @@ class PhoneController(QObject):
     @property
     def ready(self) -> bool:
         """Whether the recogniser has been given what the phone wants to hear now."""
-        return self._in_use is self.phone.listening()
+        return self._in_use == self.phone.listening()
 
     @property
     def speech(self) -> Speech:
@@ -112,7 +115,7 @@ class PhoneController(QObject):
         self._follow_phone()
 
     def set_push_to_talk(self, on: bool) -> None:
-        self.listener.push_to_talk = self.phone.push_to_talk = on
+        self.listener.push_to_talk = on
         self._follow_phone()
 
     def play(self, path: str | os.PathLike[str], done: Callable[[str], object]) -> None:
@@ -153,23 +156,24 @@ class PhoneController(QObject):
 
     def _hear(self, result: Result, file: str | None) -> None:
         if self.acts_on_results:
-            self.phone.hear(result)
+            result = self.phone.hear(result)
             self._follow_phone()
             self.heard.emit(result, file)
 
     def _tick(self) -> None:
         before, self._ticked = self._ticked, time.monotonic()
-        self.phone.tick(self._ticked - before, self.speech.active)
+        self.phone.tick((self._ticked - before) / FRAME_SECONDS, self.speech.active or bool(self.speech.so_far))
         self._follow_phone()
 
     def _follow_phone(self) -> None:
+        self.phone.addressed = self.listener.push_to_talk or self.kept_awake
         if (tones := self.phone.take_tones()) and self.aloud:
             self._play_tones(tones)
         listening = self.phone.listening()
-        if listening.language != self.recognizer.language:  # that language's model is still being loaded
+        if self.phone.design.plan.language != self.recognizer.language:  # that language's model is still being loaded
             self.listener.set_recognizer(None)
             self._wanted = self._in_use = None
-        elif listening is not self._wanted:
+        elif listening != self._wanted:
             self._wanted = listening
             self._worker.submit(
                 "compile",
@@ -203,8 +207,8 @@ class PhoneController(QObject):
 def _hand_over(listening: Listening, recognizer: Recognizer) -> tuple[Lexicon, list[Hint]]:
     lexicon = listening.compile()
     warm_up(lexicon, recognizer.model, recognizer.settings)
-    recognizer.set_vocabulary(lexicon)
-    return lexicon, listening.hints
+    recognizer.set_vocabulary(lexicon, listening.attention, listening.question_number)
+    return lexicon, [] if listening.dictating else hints_of(listening)
 
 
 def _opening(path: str | os.PathLike[str]) -> tuple[np.ndarray, int]:

@@ -26,7 +26,7 @@ from vsrphone.gui.theme import named, plain_label, plain_tooltip, set_role, them
 from vsrphone.language.codes import ENGLISH
 from vsrphone.live import State
 from vsrphone.phone.actions import describe
-from vsrphone.phone.listening import Hint
+from vsrphone.phone.hints import Hint
 from vsrphone.phone.state import Screen
 from vsrphone.result import Result
 

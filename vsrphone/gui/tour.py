@@ -58,12 +58,12 @@ class Tour(QObject):
             self._controller.perform("hang up")
         self._controller.perform("open:home")
         self._step = 0
-        self._controller.phone.kept_awake = True  # its clips say no wake phrase
+        self._controller.kept_awake = True  # its clips say no wake phrase
         self._play()
 
     def stop(self, problem: str = "") -> None:
         if self.running:
-            self._step, self._controller.phone.kept_awake = None, False
+            self._step, self._controller.kept_awake = None, False
             self.gap.stop()
             self._controller.stop_playing()
             self.ended.emit(problem)

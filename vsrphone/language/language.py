@@ -30,6 +30,10 @@ class Language:
     corrections: tuple[str, ...]  # "I mean"
     cancels: tuple[str, ...]  # "never mind"
     negations: tuple[str, ...]  # "don't"
+    courtesies: tuple[str, ...]  # "please"
+    slight_words: tuple[str, ...]  # "the": with or without one, a command is the same
+    before_answers: tuple[str, ...]  # "make it"
+    after_answers: tuple[str, ...]  # "one", as in "a large one"
     opposites: tuple[tuple[str, ...], ...]  # the wordings of a group exclude each other; one may be in several groups
 
     def __repr__(self) -> str:
@@ -68,14 +72,14 @@ def language_for(tag: str) -> Language:
 @functools.cache
 def _language(code: str) -> Language:
     words = read_table(code, "words")
-    lists = ("hesitations", "openers", "corrections", "cancels", "negations")
+    lists = ("hesitations", "openers", "corrections", "cancels", "negations", "courtesies", "slight_words")
     return Language(
         code=code,
         name=NAMES[code],
         question=words["question"],
         labels={word: kind for kind, ways in ways_of(words["labels"]).items() for word in ways},
         opposites=tuple(dict.fromkeys(group for item in items_of(words["opposites"]) for group in _inflected(item))),
-        **{name: tuple(items_of(words[name])) for name in lists},
+        **{name: tuple(items_of(words[name])) for name in (*lists, "before_answers", "after_answers")},
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from vsrphone.compiler.screen import Screen
 from vsrphone.design.design import PHONE, Design, Plan
 from vsrphone.design.document import parse_document
 from vsrphone.design.entry import Entry
@@ -10,7 +11,7 @@ from vsrphone.design.store import VocabularyStore
 from vsrphone.design.syntax import outline
 from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES, config_folder
-from vsrphone.phone.listening import listening_on
+from vsrphone.phone.hints import short_phrases
 from vsrphone.text import read_text
 
 
@@ -35,7 +36,7 @@ def open_store(language: str = ENGLISH) -> VocabularyStore:
 
 def phone_phrases(screen: str = "", language: str = ENGLISH) -> Design:
     """The short wordings of one screen, or of all, with the contacts filled in: a plain list for a recogniser."""
-    phrases = listening_on(default_vocabulary(language), screen).phrases()
+    phrases = short_phrases(Screen.named(default_vocabulary(language), screen))
     return Design(tuple(phrases), (), "the phone's vocabulary", Plan(language=language))
 
 

@@ -34,7 +34,7 @@ class Counter:
             skipped = frame.index
         elif skipped:
             # The noise and channel estimates outlast a gap; an open utterance does not.
-            device.change(frame.lexicon, frame.settings)
+            device.change(frame.lexicon, frame.settings, frame.attention, frame.asked)
         device.follow(frame)
         self._device, self._next_index = device, frame.index + 1
         machine, live_bytes = device.machine, device.status.live_search_bytes

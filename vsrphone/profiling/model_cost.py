@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vsrphone.acoustic.model import Model
 from vsrphone.audio.files import read_audio
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.paths import RESOURCES, cache_folder
 from vsrphone.profiling.profile import Profile
@@ -40,7 +40,7 @@ class ModelCost(NamedTuple):
 
 
 def _measure(model: Model) -> ModelCost:
-    profile, lexicon = Profile(model), compile_lexicon(_COMMANDS.split(", "), pronouncer_with(model.phones))
+    profile, lexicon = Profile(model), compile_plain(_COMMANDS.split(", "), pronouncer_with(model.phones))
     recognizer = Recognizer(lexicon, model, Settings(frame_dropping=False), observer=profile.count)
     for name in _CLIPS:
         recognizer.feed(read_audio(RESOURCES / "clips" / f"{name}.flac")[0])

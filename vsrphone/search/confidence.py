@@ -2,7 +2,7 @@
 
 The first judges each phrase: how far its scores fell behind the phone loop's, and how close a rival came. The second
 judges the sentence, from the same figures for the whole and from its most doubtful phrases. An entry of a list is a
-sentence of one phrase. For the sentence, only a rival that means something else counts (`design/hashes.py`).
+sentence of one phrase. For the sentence, only a rival that means something else counts (`compiler/hashes.py`).
 
 A model without the first network, as those of format version 1 are, has every rival count, and reads only the first
 eight figures of the sentence.

@@ -8,6 +8,7 @@ import numpy as np
 from vsrphone.acoustic.emission import fresh_scoring
 from vsrphone.acoustic.model import Model
 from vsrphone.acoustic.tables import plan_for, tables_for
+from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
@@ -62,7 +63,7 @@ class Decoder(ABC):
 
     longest_s = LONGEST_SECONDS  # of an utterance
 
-    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings, overhears: bool = False) -> None:
+    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings) -> None:
         check_phones(lexicon.phones, model)
         self.lexicon, self.model, self.settings = lexicon, model, settings
         self.utterance = Utterance.fresh()
@@ -70,7 +71,8 @@ class Decoder(ABC):
         waits = waits_of(settings, self.longest_s)
         self.stages = Stages(scoring, fresh_loop(model), self.utterance, Recording.fresh(), waits, model.delay_frames)
         self._parameters = Parameters(model.loop_penalty, model.skip_penalty, settings.beam, settings.adaptive_beam)
-        self.judge = Judge(model, self.utterance, len(lexicon.entries), overhears)
+        self.judge = Judge(model, self.utterance, len(lexicon.entries))
+        self.attention, self.asked = Attention.ATTENTIVE, 0
         self.winner = Winner(0, ())  # of the last result that has a confidence
 
     @abstractmethod
@@ -95,6 +97,13 @@ class Decoder(ABC):
     @property
     def has_speech(self) -> bool:
         return self.is_open and self.utterance.speech_frames > 0
+
+    def attend(self, attention: Attention, asked: int = 0) -> None:
+        """A change forgets the open utterance."""
+        if (attention, asked) != (self.attention, self.asked):
+            self.attention, self.asked = attention, asked
+            self.judge.overhears = attention <= Attention.OVERHEARING
+            self.abandon()
 
     def note_last_row(self, rows: int) -> None:
         """The stream has ended, after `rows` rows in all."""

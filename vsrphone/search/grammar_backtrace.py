@@ -9,9 +9,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from vsrphone.compiler.grammar import Tables
-from vsrphone.compiler.meanings import Meanings
+from vsrphone.compiler.hashes import BY_ENTRY, MASK, Hashes
 from vsrphone.compiler.tree import Tree
-from vsrphone.design.hashes import MASK, MATTERS
 from vsrphone.jit.integers import int64
 from vsrphone.jit.kernels import kernel
 from vsrphone.jit.records import Flag, Int32, Record, UInt8, UInt16
@@ -48,19 +47,19 @@ class Pool(Record):
 class Backtrace(NamedTuple):
     pool: Pool
     pointers: np.ndarray  # of `Backpointer`
-    meanings: Meanings
+    hashes: Hashes
     utterance: Utterance
 
 
-def fresh_backtrace(count: int, meanings: Meanings, utterance: Utterance) -> Backtrace:
-    return Backtrace(Pool.fresh(), Backpointer.array(count), meanings, utterance)
+def fresh_backtrace(count: int, hashes: Hashes, utterance: Utterance) -> Backtrace:
+    return Backtrace(Pool.fresh(), Backpointer.array(count), hashes, utterance)
 
 
 @kernel
 def meaning_after(backtrace: Backtrace, before: int, arc: int, entry: int) -> int:
     """Of a path that follows a backpointer with one more phrase."""
-    of_arc, of_entry = backtrace.meanings.arcs[arc], backtrace.meanings.entries[entry]
-    added = (of_arc & MASK) + (of_entry & MASK if (of_arc | of_entry) & MATTERS else 0)
+    hashes = backtrace.hashes
+    added = hashes.arcs[arc] + (hashes.entries[hashes.offsets[arc] + entry] if hashes.arc_flags[arc] & BY_ENTRY else 0)
     return int64(backtrace.pointers[before].meaning + added) & MASK
 
 

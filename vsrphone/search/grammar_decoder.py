@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import NO_END, Grammar
-from vsrphone.design.hashes import BY_ACTION, OPENINGS_SHIFT, OVERHEARS, REJECTED
+from vsrphone.compiler.hashes import DECOY
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import grammar_search, word_times
 from vsrphone.search.binding import Bound
-from vsrphone.search.confidence import Judge, Winner
+from vsrphone.search.confidence import Winner
 from vsrphone.search.decoder import Decoder, View, view_of
 from vsrphone.search.frames import FrameLoop
 from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK
@@ -30,15 +31,17 @@ class Sentence(NamedTuple):
 
 class GrammarDecoder(Decoder):
     def __init__(self, grammar: Grammar, model: Model, settings: Settings) -> None:
-        manner = grammar.meanings.arcs.item(0)
-        super().__init__(grammar, model, settings, bool(manner & OVERHEARS))
-        self.grammar, wake_phrases = grammar, manner >> OPENINGS_SHIFT
-        alone = Judge(model, self.utterance, wake_phrases, self.judge.overhears) if wake_phrases else self.judge
-        self._judges = alone, self.judge  # of one phrase, and of several
+        super().__init__(grammar, model, settings)
+        self.grammar = grammar
         self.search = grammar_search.fresh_search(grammar, model, settings, self._parameters, self.utterance)
         self._frame_loop = FrameLoop(self.search, self.stages)
         self._choose_silent = Bound(choose_silent, self.search.active, grammar.tree)
         self._arc_end_costs = grammar.tables.end_costs[grammar.tables.targets].astype(np.int64)
+
+    def attend(self, attention: Attention, asked: int = 0) -> None:
+        asked = asked if 1 + asked < self.grammar.openings else 0
+        super().attend(attention, asked)
+        self.search.openings[:] = attention is Attention.ADDRESSED, asked and 1 + asked
 
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:
         return self._frame_loop(rows, first, last, clock)
@@ -107,8 +110,8 @@ class GrammarDecoder(Decoder):
             Ending(token, places["arc"].item(slot), places["stem"].item(slot)) for token, slot in self._complete()
         ]
         phrases, rivals = evidence_of(self.grammar, self.search.backtrace, endings)
-        judged, self.judge = phrases, self._judges[len(phrases) > 1]
-        if self.grammar.meanings.arcs[0] & BY_ACTION and not self.model.phrase_confidence:
+        judged = phrases
+        if not self.model.phrase_confidence:
             judged = [phrase._replace(margin=phrase.meaning_margin) for phrase in phrases]
         confidence, words = self.confidence(Winner(best.score, judged)), []
         for (_, leaf), phrase, others in zip(best.steps, phrases, rivals, strict=True):
@@ -140,20 +143,14 @@ class GrammarDecoder(Decoder):
         if not was_speech(self.utterance, best.score):
             return None
         texts = [grammar.entries[entry].text for _, entry in self._path(best)]
-        judged = complete and grammar.meanings.ends[grammar.tables.targets[best.steps[-1][0]]] != REJECTED
+        judged = complete and not grammar.hashes.end_flags[grammar.tables.targets[best.steps[-1][0]]] & DECOY
         confidence, words = self._judged(best) if judged else (0.0, [[0.0] * len(text.split()) for text in texts])
         reading = grammar.reading_of(self._path(best))
         spoken = (word_times.spoken_words(grammar, leaf) for _, leaf in best.steps)
         phrases = list(map(word_times.Said, texts, spoken, words))
-        return dataclasses.replace(
-            self.result_of(reading.entry, confidence, self._hypotheses(sentences)),
-            text=reading.text,
-            rule=reading.rule,
-            tags=reading.tags,
-            slots=reading.slots,
-            values=reading.values,
-            words=word_times.timed_words(self.model, self.stages.recording, phrases),
-        )
+        result = self.result_of(reading.entry, confidence, self._hypotheses(sentences)).meaning(reading)
+        timed = word_times.timed_words(self.model, self.stages.recording, phrases)
+        return dataclasses.replace(result, text=reading.text, words=timed)
 
     def view(self) -> View:
         active, nbest = self.search.active, self._hypotheses(self.sentences(self.settings.nbest))

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.hashes import MASK, MATTERS
 from vsrphone.compiler.tree import phones_up_to
-from vsrphone.design.hashes import MASK, MATTERS
 from vsrphone.search.confidence import MAX_MARGIN, Phrase
 from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK, Backtrace, meaning_after
 
@@ -21,7 +21,7 @@ class Ending(NamedTuple):
 
 def _meaning(grammar: Grammar, backtrace: Backtrace, ending: Ending) -> int:
     so_far = meaning_after(backtrace, ending.token & POINTER_MASK, ending.arc, grammar.tree.links.item(ending.leaf))
-    return (so_far + grammar.meanings.ends.item(grammar.tables.targets[ending.arc])) & MASK
+    return (so_far + grammar.hashes.ends.item(grammar.tables.targets[ending.arc])) & MASK
 
 
 def _since(now: int, before: int) -> int:
@@ -44,7 +44,7 @@ def evidence_of(grammar: Grammar, backtrace: Backtrace, endings: list[Ending]) -
         before = backtrace.pointers[number]
         earlier = before.gap, before.speech_frames, before.silence_gap
         gap, frames, silence_gap = map(_since, sums, earlier)
-        matters = bool((grammar.meanings.arcs[arc] | grammar.meanings.entries[entries[leaf]]) & MATTERS)
+        matters = bool(grammar.hashes.arc_flags[arc] & MATTERS)
         phones = phones_up_to(grammar.tree, leaf)
         phrases.append(Phrase(gap, frames, silence_gap, phones, margin, meaning_margin, matters))
         all_rivals.append(rivals)

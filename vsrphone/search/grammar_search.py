@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import SILENCE, Model
-from vsrphone.compiler.grammar import NO_END, Grammar, Tables
+from vsrphone.compiler.grammar import ANSWER_LEAD, NO_END, Grammar, Tables
+from vsrphone.compiler.hashes import SETTLED
 from vsrphone.compiler.tree import LINK_BITS, Tree, subtree_end
-from vsrphone.design.hashes import SETTLED
 from vsrphone.jit.integers import int64, uint32
 from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.jit.records import Int32, Record, UInt32
@@ -57,11 +57,12 @@ class GrammarSearch(NamedTuple):
     buckets: np.ndarray  # int32: a hash table from node and arc to slot; its length is a power of two
     ends: np.ndarray  # of `WordEnd`
     backtrace: Backtrace
+    openings: np.ndarray  # uint32: the arc with which a sentence opens, and that for an answer, or 0
 
 
 def sizes_for(grammar: Grammar, max_active: int) -> Sizes:
     """The active list is as long as for a word list with every arc's entries, and has room for what follows one."""
-    entries, reserved = sum(len(arc.label.words.kept) for arc in grammar.automaton.arcs), 2 * grammar.fan_out
+    entries, reserved = grammar.breadth, 2 * grammar.fan_out
     slots = (max(max_active, 8) if max_active else 96 + 18 * math.isqrt(entries)) + reserved
     return Sizes(slots, reserved, min(max(slots >> 5, 16), 256), min(max(slots, 256), 1 << POINTER_BITS))
 
@@ -80,16 +81,22 @@ def fresh_search(
         sizes.reserved,
         np.zeros(1 << min(max(sizes.slots.bit_length() - 2, 0), 14), np.int32),
         WordEnd.array(sizes.ends),
-        grammar_backtrace.fresh_backtrace(sizes.backpointers, grammar.meanings, utterance),
+        grammar_backtrace.fresh_backtrace(sizes.backpointers, grammar.hashes, utterance),
+        np.zeros(2, np.uint32),
     )
 
 
 @kernel
 def begin(search: GrammarSearch) -> None:
     """Start an utterance, in the root's silence."""
-    viterbi.begin_in_silence(search.active, search.tying)
-    root = search.active.places[0]
-    root.node = root.stem = root.arc = 0
+    active = search.active
+    viterbi.begin_in_silence(active, search.tying)
+    if search.openings[1]:
+        viterbi.add_node(active, search.tying[SILENCE, SILENCE])
+        active.tokens[-1, 1] = active.bests[1] = ANSWER_LEAD << POINTER_BITS
+    for slot in range(active.state.count):
+        root = active.places[slot]
+        root.node, root.stem, root.arc = 0, 0, search.openings[active.state.count - 1 - slot]
     search.backtrace.pool.free = 0  # so the first frame frees them all
 
 
@@ -214,7 +221,7 @@ def is_paused(search: GrammarSearch, slot: int) -> bool:
     phone = search.tree.phones[place.node]
     if phone != SILENCE or not place.stem or not _goes_on(search.tables, place.arc):
         return phone == PAUSE
-    return not search.backtrace.meanings.ends[search.tables.targets[place.arc]] & SETTLED
+    return not search.backtrace.hashes.end_flags[search.tables.targets[place.arc]] & SETTLED
 
 
 @inline_kernel

@@ -1,7 +1,6 @@
-"""The tables from which the core works out a result's action and slots. resources/firmware/actions.c reads them.
+"""The table of meanings (`compiler/meanings.py`) as the core holds it. resources/firmware/actions.c reads it.
 
-What a sentence means travels as pieces: on each arc before its phrase, with each entry, and at the sentence's end.
-Each of these places points to a run of pieces, and equal runs are stored once.
+Each place that has pieces points to a run of them, and equal runs are stored once.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,33 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.compiler.automaton import Mark
-from vsrphone.compiler.commands import questions_of
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.lists import Label
+from vsrphone.compiler.reading import Piece, Public, Said
 from vsrphone.design.entry import Entry
 from vsrphone.design.values import (
     CONTACT,
     DAY_MINUTES,
     MINUTES,
-    NUMBER,
     SHOW_CONTACT,
     UNNAMED,
     WORDS,
-    Tag,
+    Sign,
     Value,
 )
 from vsrphone.errors import TargetError
 
-# The kinds of piece, after those of a `Value`.
-COMMAND, QUESTION, END = range(NUMBER + 1, NUMBER + 4)
+# The kinds of piece, after those of a `Value`. A QUESTION is followed by its number.
+COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END = range(16, 22)
 KIND_SHIFT = 24
 AS_SAID = 0xFFFF_FFFF  # a value that is the entry's own text, so that a list of names shares one run
 NO_RUNS = 0x8000_0000
 JSGF_TAGS = "{tags}"  # the slot that takes them; no rule can have this name
 
-Piece = tuple[int, str, str | int]  # its kind, name and value
+Coded = tuple[int, str, str | int]  # a piece's kind, name and value
 
 
 class Tables(NamedTuple):
@@ -52,12 +48,14 @@ def c_string(text: str) -> bytes:
 
 
 class _Writer:
-    def __init__(self) -> None:
+    def __init__(self, lexicon: Lexicon) -> None:
         self.runs: list[int] = []
+        self._is_jsgf = isinstance(lexicon, Grammar) and lexicon.is_jsgf
+        self._questions = lexicon.questions if isinstance(lexicon, Grammar) else {}
         self._texts = bytearray()
         self._pieces: list[tuple[int, int]] = []
         self._text_places: dict[str, int] = {}
-        self._run_places: dict[tuple[Piece, ...], int] = {}
+        self._run_places: dict[tuple[Coded, ...], int] = {}
         self.run(())
 
     def _text(self, text: str) -> int:
@@ -68,8 +66,33 @@ class _Writer:
             self._texts += c_string(text)
         return self._text_places[text]
 
-    def run(self, pieces: Iterable[Piece]) -> int:
-        if (key := tuple(pieces)) not in self._run_places:
+    def _coded(self, piece: Piece, said: str) -> Iterator[Coded]:
+        """In JSGF the action is the public rule, and a slot has the words of a rule that the sentence went through."""
+        match piece:
+            case Entry() if piece.is_contact:
+                yield COMMAND, SHOW_CONTACT, piece.leads_to
+                yield from self._coded(Value(CONTACT, piece.text), said)
+            case Entry():
+                yield from [(COMMAND, piece.action or piece.purpose, piece.leads_to)] * bool(
+                    piece.purpose or piece.leads_to
+                )
+                for slot, question in self._questions.get(piece, {}).items():
+                    yield from ((QUESTION, slot, question.text), (ASKS, "", question.number))
+            case Value(slot, text, kind) if slot != UNNAMED and kind < MINUTES:
+                yield kind, slot, AS_SAID if said and text == said else text
+            case Value(slot, text, kind) if slot != UNNAMED:
+                yield kind, slot, int(text) % (DAY_MINUTES if kind == MINUTES else 1 << 32)
+            case Sign.CORRECTS | Sign.ANSWERS:
+                yield CORRECTS if piece is Sign.CORRECTS else ANSWERS, "", 0
+            case Public(rule):
+                yield COMMAND, rule, ""
+            case Said(slot) if self._is_jsgf:
+                yield WORDS, slot, AS_SAID
+            case str() if self._is_jsgf:
+                yield WORDS, JSGF_TAGS, piece
+
+    def run(self, pieces: Iterable[Piece], said: str = "") -> int:
+        if (key := tuple(coded for piece in pieces for coded in self._coded(piece, said))) not in self._run_places:
             self._run_places[key] = len(self._pieces)
             for kind, name, value in (*key, (END, "", 0)):
                 number = self._text(value) if isinstance(value, str) else value
@@ -89,68 +112,19 @@ class _Writer:
         return Tables(rows, runs, pieces, bytes(self._texts))
 
 
-def _of_command(entry: Entry, said: str) -> Iterator[Piece]:
-    if entry.is_contact:
-        yield COMMAND, SHOW_CONTACT, entry.leads_to
-        yield WORDS, CONTACT, AS_SAID if entry.text == said else entry.text
-    elif entry.purpose or entry.leads_to:
-        yield COMMAND, entry.action or entry.purpose, entry.leads_to
-
-
-def _of_tags(tags: Iterable[Tag | int], said: str, is_jsgf: bool) -> Iterator[Piece]:
-    for tag in tags:
-        match tag:
-            case Entry():
-                yield from _of_command(tag, said)
-                yield from ((QUESTION, *asked) for asked in questions_of(tag).items())
-            case Value(slot, text, kind) if slot != UNNAMED:
-                if kind >= MINUTES:
-                    yield kind, slot, int(text) % (DAY_MINUTES if kind == MINUTES else 1 << 32)
-                else:
-                    yield kind, slot, AS_SAID if said and text == said else text
-            case str() if is_jsgf:
-                yield WORDS, JSGF_TAGS, tag
-
-
-def _of_grammar(grammar: Grammar) -> Tables | None:
-    """In JSGF the action is the public rule, and a slot has the words of a rule that the sentence went through."""
-    writer, is_jsgf, automaton = _Writer(), grammar.phrases is None, grammar.automaton
-    entry_runs: dict[int, int] = {}
-
-    def of_marks(marks: Iterable[Mark]) -> Iterator[Piece]:
-        for kind, value in marks:
-            if kind == "tag":
-                yield from _of_tags([value], "", is_jsgf)
-            elif kind == "rule" and is_jsgf and isinstance(value, int):
-                yield COMMAND, grammar.rules[value].name, ""
-
-    def of_label(label: Label) -> int:
-        if id(label) not in entry_runs:
-            first = grammar.first_entry[label.words]
-            places = enumerate(label.words.kept if label.tags else (), first)
-            runs = [writer.run(_of_tags(label.tags[at], grammar.entries[entry].text, is_jsgf)) for entry, at in places]
-            entry_runs[id(label)] = writer.entry_runs(runs, first)
-        return entry_runs[id(label)]
-
-    open_rules: dict[int, list[str]] = {0: []}
-    arcs = [(0, 0, NO_RUNS)]
-    for arc in automaton.arcs:  # states are numbered as they are reached
-        opened = open_rules[arc.source]
-        for kind, name in arc.marks if is_jsgf else ():
-            opened = [*opened, str(name)] if kind == "open" else opened[:-1] if kind == "close" else opened
-        open_rules.setdefault(arc.target, opened)
-        before = [*of_marks(arc.marks), *((WORDS, name, AS_SAID) for name in dict.fromkeys(opened))]
-        end = automaton.ends[arc.target]
-        arcs.append((writer.run(before), writer.run(of_marks(end.marks if end else ())), of_label(arc.label)))
-    return writer.tables(arcs)
-
-
 def action_tables(lexicon: Lexicon) -> Tables | None:
     """None if nothing in it has an action or a slot."""
-    if isinstance(lexicon, Grammar):
-        return _of_grammar(lexicon)
-    if not any(entry.purpose or entry.leads_to for entry in lexicon.entries):
-        return None
-    writer = _Writer()
-    runs = [writer.run(_of_command(entry, entry.text)) for entry in lexicon.entries]
-    return writer.tables([(0, 0, writer.entry_runs(runs, 0))])
+    writer = _Writer(lexicon)
+    if not isinstance(lexicon, Grammar):
+        acts = any(entry.purpose or entry.leads_to for entry in lexicon.entries)
+        runs = [writer.run([entry], entry.text) for entry in lexicon.entries] if acts else []
+        return writer.tables([(0, 0, writer.entry_runs(runs, 0))])
+    meanings, of_lists, arcs = lexicon.meanings, dict[int, int](), [(0, 0, NO_RUNS)] * lexicon.openings
+    for arc, before, own in zip(lexicon.automaton.arcs, meanings.arcs, meanings.entries, strict=True):
+        if id(arc.label) not in of_lists:
+            first = lexicon.first_entry[arc.label.words]
+            places = enumerate(arc.label.words.kept if own else (), first)
+            runs = [writer.run(own[place], lexicon.entries[entry].text) for entry, place in places]
+            of_lists[id(arc.label)] = writer.entry_runs(runs, first)
+        arcs.append((writer.run(before), writer.run(meanings.ends[arc.target]), of_lists[id(arc.label)]))
+    return writer.tables(arcs)

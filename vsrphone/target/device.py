@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import TargetError
@@ -52,12 +53,12 @@ class Device:
         self._symbols = core.symbols
         self.machine = machine_for(timings, core.code, _RAM, _SIZE)
         self._model = model
-        self._load(lexicon, settings)
+        self._load(lexicon, settings, lexicon.resting, 0)
         self._vsr = self._accepted(self._call("vsr_start", _TASK, _MEMORY, _MEMORY_BYTES))
         self._status = self._call("vsr_status", self._vsr)
 
-    def change(self, lexicon: Lexicon, settings: Settings) -> None:
-        self._load(lexicon, settings)
+    def change(self, lexicon: Lexicon, settings: Settings, attention: Attention | None = None, asked: int = 0) -> None:
+        self._load(lexicon, settings, lexicon.resting if attention is None else attention, asked)
         self._accepted(self._call("vsr_change", self._vsr, _TASK))
 
     def memory_bytes(self) -> dict[str, int]:
@@ -69,8 +70,8 @@ class Device:
         """Do what the Python recogniser did in this frame."""
         if frame.index == 0:
             self.reset()
-        if frame.lexicon is not self.lexicon or frame.settings != self.settings:
-            self.change(frame.lexicon, frame.settings)
+        if (task := (frame.lexicon, frame.settings, frame.attention, frame.asked)) != self._task:
+            self.change(*task)
         if frame.flushed:
             return self._result(self._call("vsr_flush", self._vsr))
         self.machine.write(_SAMPLES, frame.samples.tobytes())
@@ -101,14 +102,14 @@ class Device:
             raise TargetError(f"the {name} is larger than the {(end - start) >> 20} MB of flash that are modelled")
         self.machine.write(start, image.data)
 
-    def _load(self, lexicon: Lexicon, settings: Settings) -> None:
+    def _load(self, lexicon: Lexicon, settings: Settings, attention: Attention, asked: int) -> None:
         lexicon = laid_out(lexicon, settings)
-        image, fields = lexicon_image(lexicon), core_settings(settings, lexicon, self._model).values()
+        image, fields = lexicon_image(lexicon), core_settings(settings, lexicon, self._model, attention, asked).values()
         self._flash(model_image(self._model, settings), _MODEL, _LEXICON, "model")
         self._flash(image, _LEXICON, _RAM, "lexicon")
         techniques = self._symbols["vsr_techniques"] if needs_techniques(self._model, settings) else 0
         self.machine.write(_TASK, struct.pack(f"<2I{len(fields)}iI", _MODEL, _LEXICON, *fields, techniques))
-        self.lexicon, self.settings = lexicon, settings
+        self.lexicon, self.settings, self._task = lexicon, settings, (lexicon, settings, attention, asked)
 
     def _result(self, address: int) -> CoreResult | None:
         if not address:

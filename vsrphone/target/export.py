@@ -4,8 +4,7 @@ Users' texts reach the C only as numbers inside arrays, and as names of letters 
 """
 
 import re
-import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import numpy as np
 from anyascii import anyascii
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import AWAKE_FRAMES, Attention
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.linear import laid_out
 from vsrphone.errors import TargetError
@@ -25,17 +25,9 @@ from vsrphone.target.image import core_settings, lexicon_image, model_image, nee
 
 _NOTICE = "/* Written by `vsrphone export`. */"
 _EXAMPLE = "example.c"
-# Sources of release 9cad8fa that have other names now. Left beside the new ones, they would break `cc *.c`.
-_RENAMED = ("composition.c", "loop.c", "phrase_ends.c", "sentence.c", "stems.c")
-_FIRST_EXAMPLE_CRC = 0xED3FD68F  # of that release's, which gives way to today's unless it was edited
+_NEVER = 128  # a least confidence that no result reaches
 
-
-class Screen(NamedTuple):
-    """`awake` is for the seconds after a wake phrase or a command. Without such a phrase, it is `lexicon` again."""
-
-    name: str
-    lexicon: Lexicon
-    awake: Lexicon
+Screens = Mapping[str, Lexicon | None]  # by name; None where nothing can be said
 
 
 class Sizes(NamedTuple):
@@ -60,14 +52,14 @@ def _definition(declaration: str, task: _Task, lexicon: str, techniques: bool) -
     fields = ["    .model = vsr_model_image,", f"    .lexicon = {lexicon},"]
     fields += [f"    .settings.{name} = {value}," for name, value in task.settings]
     fields += ["    .techniques = vsr_techniques,"] if techniques else []
-    return "\n".join([_array(f"static const uint32_t {lexicon}", task.image), "", f"{declaration} = {{", *fields, "};"])
+    return "\n".join([f"{declaration} = {{", *fields, "};"])
 
 
-def _constants(screens: Sequence[Screen]) -> list[str]:
+def _constants(screens: Iterable[str]) -> list[str]:
     """A name in C for each screen."""
     names: list[str] = []
     for number, screen in enumerate(screens):
-        name = "VSR_SCREEN_" + ("_".join(re.findall("[A-Z0-9]+", anyascii(screen.name).upper())) or "ALL")
+        name = "VSR_SCREEN_" + ("_".join(re.findall("[A-Z0-9]+", anyascii(screen).upper())) or "ALL")
         while name in names:
             name += f"_{number}"
         names.append(name)
@@ -80,69 +72,83 @@ def _filled(template: str, **values: object) -> bytes:
 
 
 class _Design:
-    """Screens that listen for the same share one task. The first task is `vsr_task`."""
+    """Screens that listen for the same share one task, and tasks their images. The first task is `vsr_task`."""
 
-    def __init__(self, model: Model, lexicon: Lexicon, settings: Settings, screens: Sequence[Screen]) -> None:
-        self._model, self._settings, self._screens = model, settings, screens
+    def __init__(self, model: Model, lexicon: Lexicon, settings: Settings, screens: Screens, awake: bool) -> None:
+        self._model, self._settings = model, settings
         self.model_image, self.techniques = model_image(model, settings).data, needs_techniques(model, settings)
         self.memory_bytes: dict[_Task, int] = {}
-        self._number(lexicon)
-        self._numbers = [(self._number(screen.lexicon), self._number(screen.awake)) for screen in screens]
+        usual = Attention.ADDRESSED if awake else None
+        self._number(lexicon, usual)
+        spare = next(filter(None, screens.values()), lexicon)  # heard, and never obeyed, where nothing can be said
+        self._numbers = {
+            name: [self._number(own or spare, attention, obeys=bool(own)) for attention in (usual, Attention.ADDRESSED)]
+            for name, own in screens.items()
+        }
 
-    def _number(self, lexicon: Lexicon) -> int:
+    def _number(self, lexicon: Lexicon, attention: Attention | None, obeys: bool = True) -> int:
         lexicon = laid_out(lexicon, self._settings)
-        task = _Task(lexicon_image(lexicon).data, tuple(core_settings(self._settings, lexicon, self._model).items()))
+        settings = core_settings(self._settings, lexicon, self._model, attention)
+        task = _Task(
+            lexicon_image(lexicon).data, tuple((settings | ({} if obeys else {"least_confidence": _NEVER})).items())
+        )
         if task not in self.memory_bytes:
             self.memory_bytes[task] = sum(Device(self._model, lexicon, self._settings).memory_bytes().values())
         return list(self.memory_bytes).index(task)
 
     def _used(self) -> dict[int, _Task]:
-        used = {number for pair in self._numbers for number in pair}
+        used = {number for pair in self._numbers.values() for number in pair}
         return {number: task for number, task in enumerate(self.memory_bytes) if number in used}
 
     def sizes(self) -> Sizes:
         tasks = self._used().values()
-        images = len(self.model_image) + sum(len(task.image) for task in tasks)
+        images = len(self.model_image) + sum(map(len, {task.image for task in tasks}))
         return Sizes(images, max(map(self.memory_bytes.__getitem__, tasks)))
 
     def task_files(self) -> dict[str, bytes]:
         task, memory_bytes = next(iter(self.memory_bytes.items()))
-        model = _array("const uint32_t vsr_model_image", self.model_image)
-        definition = _definition("const struct vsr_task vsr_task", task, "lexicon", self.techniques)
+        parts = [
+            f'{_NOTICE}\n#include "task.h"',
+            _array("const uint32_t vsr_model_image", self.model_image),
+            _array("const uint32_t vsr_lexicon_image", task.image),
+            _definition("const struct vsr_task vsr_task", task, "vsr_lexicon_image", self.techniques),
+        ]
         return {
             "task.h": _filled("task.h", memory=memory_bytes, model=len(self.model_image), lexicon=len(task.image)),
-            "task.c": f'{_NOTICE}\n#include "task.h"\n\n{model}\n\n{definition}\n'.encode(),
+            "task.c": ("\n\n".join(parts) + "\n").encode(),
             "model.bin": self.model_image,
             "lexicon.bin": task.image,
         }
 
-    def screen_files(self, first: int, awake_frames: int) -> dict[str, bytes]:
-        definitions, checks, rows = [], [], []
+    def screen_files(self, first: str) -> dict[str, bytes]:
+        definitions, rows = [], []
+        images = {next(iter(self.memory_bytes)).image: "vsr_lexicon_image"}
         for number, task in self._used().items():
+            if task.image not in images:
+                images[task.image] = f"lexicon_{number}"
+                definitions.append(_array(f"static const uint32_t lexicon_{number}", task.image))
             if number:
-                lexicon = f"lexicon_{number}"
-                definitions += [
-                    _definition(f"static const struct vsr_task task_{number}", task, lexicon, self.techniques)
-                ]
-            image = (
-                f"lexicon_{number}, sizeof lexicon_{number}" if number else "vsr_task.lexicon, VSR_TASK_LEXICON_BYTES"
-            )
-            checks.append(f" &&\n           vsr_intact({image})")
-        for screen, numbers in zip(self._screens, self._numbers, strict=True):
-            name = "".join(f"\\{byte:03o}" for byte in c_string(screen.name)[:-1])
+                declaration = f"static const struct vsr_task task_{number}"
+                definitions.append(_definition(declaration, task, images[task.image], self.techniques))
+        for screen, numbers in self._numbers.items():
+            name = "".join(f"\\{byte:03o}" for byte in c_string(screen)[:-1])
             tasks = ", ".join(f"&task_{number}" if number else "&vsr_task" for number in numbers)
             rows.append(f'    {{"{name}", {tasks}}},')
-        constants, alone = _constants(self._screens), list(self._used()) == [0]
+        used = dict.fromkeys(task.image for task in self._used().values())
+        checks = "".join(f" &&\n           vsr_intact({images[image]}, {len(image)})" for image in used)
+        constants = dict(zip(self._numbers, _constants(self._numbers), strict=True))
         header = _filled(
             "screens.h",
-            names="\n".join(f"    {name}," for name in constants),
-            first=constants[first],
-            memory="VSR_TASK_MEMORY_BYTES" if alone else f"({self.sizes().memory} + VSR_WIDE_POINTER_BYTES)",
-            awake_frames=awake_frames,
+            names="\n".join(f"    {name}," for name in constants.values()),
+            first=constants.get(first) or next(iter(constants.values())),
+            memory=f"({self.sizes().memory} + VSR_WIDE_POINTER_BYTES)",
+            awake_frames=AWAKE_FRAMES,
         )
         tasks = "".join(f"{definition}\n\n" for definition in definitions)
-        source = _filled("screens.c", tasks=tasks, rows="\n".join(rows), checks="".join(checks))
-        return {"screens.h": header, "screens.c": source}
+        return {
+            "screens.h": header,
+            "screens.c": _filled("screens.c", tasks=tasks, rows="\n".join(rows), checks=checks),
+        }
 
 
 def _fixed_files(techniques: bool) -> dict[str, bytes]:
@@ -160,22 +166,12 @@ def _is_ours(path: Path) -> bool:
 def _write(folder: Path, files: dict[str, bytes]) -> None:
     if folder.exists() and not folder.is_dir():
         raise TargetError(f"{folder}: not a folder")
-    if not _is_ours(folder / "task.h"):
-        taken = [name for name in files if (folder / name).exists()]
-    else:
-        example = folder / _EXAMPLE
-        edited = example.exists() and zlib.crc32(example.read_bytes()) != _FIRST_EXAMPLE_CRC
-        users = ["CMakeLists.txt"] * (not _is_ours(folder / "CMakeLists.txt")) + [_EXAMPLE] * edited
+    if _is_ours(folder / "task.h"):
+        users = ["CMakeLists.txt"] * (not _is_ours(folder / "CMakeLists.txt")) + [_EXAMPLE]
         users += [name for name in files if name.startswith("cortex-m/")]
         files = {name: content for name, content in files.items() if name not in users or not (folder / name).exists()}
-        # The first release had none of these, so beside its export they are the user's.
-        newer = ("screens.h", "screens.c", "actions.c", "products.h", "products.c", "cortex_m4.S")
-        taken = [] if _is_ours(folder / "screens.h") else [name for name in newer if (folder / name).exists()]
-    if taken:
+    elif taken := [name for name in files if (folder / name).exists()]:
         raise TargetError(f"{folder}: already holds {taken[0]}, which is not from an export; choose another folder")
-    for path in (folder / name for name in _RENAMED if _is_ours(folder / "task.h")):
-        if path.is_file() and b" vsrphone/search/" in path.read_bytes():  # each names the module that it mirrors
-            path.unlink()
     for name, content in files.items():
         write_atomically(folder / name, content)
 
@@ -185,15 +181,15 @@ def export(
     model: Model,
     lexicon: Lexicon,
     settings: Settings,
-    screens: Sequence[Screen] = (),
-    first_screen: int = 0,
-    awake_frames: int = 0,
+    screens: Screens | None = None,
+    first_screen: str = "",
+    awake: bool = False,
 ) -> Sizes:
-    """`lexicon` becomes `vsr_task`, and without `screens` also the one screen.
+    """`lexicon` becomes `vsr_task`, and without `screens` also the one screen. When `awake`, none sleeps.
 
     An earlier export in `folder` is replaced, but for its examples. No other file is overwritten.
     """
-    design = _Design(model, lexicon, settings, screens or [Screen("", lexicon, lexicon)])
-    files = design.task_files() | design.screen_files(first_screen, awake_frames)
+    design = _Design(model, lexicon, settings, screens or {"": lexicon}, awake)
+    files = design.task_files() | design.screen_files(first_screen)
     _write(folder, files | _fixed_files(design.techniques))
     return design.sizes()

@@ -6,7 +6,9 @@
 import functools
 import importlib
 import re
+from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,12 +33,21 @@ _MIRRORED = (
         "acoustic.penalties",
         "acoustic.model",
         "compiler.tree",
-        "design.hashes",
+        "compiler.hashes",
         "search.viterbi",
         "search.pruning",
     ),
     *("search.list_search", "search.grammar_search", "search.grammar_backtrace", "search.grammar_decoder"),
-    *("search.phone_loop", "search.utterance", "search.confidence", "target.image", "target.actions", "design.values"),
+    *(
+        "search.phone_loop",
+        "search.utterance",
+        "search.confidence",
+        "target.image",
+        "target.actions",
+        "design.values",
+        "attention",
+        "dialogue",
+    ),
 )
 _TECHNIQUES = ("distances.c", "techniques.c")
 _BUILDS = {
@@ -57,12 +68,19 @@ def headers() -> list[Path]:
     return sorted(FOLDER.glob("*.h"))
 
 
+def _constants_of(module: str) -> dict[str, Any]:
+    """With the members of its enumerations."""
+    values = vars(importlib.import_module(f"vsrphone.{module}"))
+    enumerations = [each for each in values.values() if isinstance(each, type) and issubclass(each, IntEnum)]
+    return {member.name: member for each in enumerations for member in each} | values
+
+
 def constants_header() -> str:
     """The text of constants.h: each constant of the Python that the C sources name."""
     code = " ".join(path.read_text(encoding="utf-8") for path in sources() + headers() if path != CONSTANTS)
     lines = ["/* Written by `python -m vsrphone.target.firmware`. The modules named here explain the values. */"]
     for module in _MIRRORED:
-        prefix, values = module.partition(".")[2].upper(), vars(importlib.import_module(f"vsrphone.{module}"))
+        prefix, values = module.rpartition(".")[2].upper(), _constants_of(module)
         lines += ["", f"/* vsrphone/{module.replace('.', '/')}.py */"]
         for name in sorted(set(re.findall(rf"\b{prefix}_(\w+)", code))):
             lines.append(f"#define {prefix}_{name} {values[name if name in values else f'_{name}']:d}")

@@ -17,6 +17,7 @@ from vsrphone.acoustic.gaussians import DIMENSIONS, codebook_entries
 from vsrphone.acoustic.model import Model
 from vsrphone.acoustic.penalties import TABLE
 from vsrphone.acoustic.tables import plan_for, tables_for
+from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.dictation.lexicon import Dictation
@@ -30,7 +31,7 @@ from vsrphone.search.utterance import waits_of
 from vsrphone.settings import Settings
 from vsrphone.target.actions import action_tables, c_string
 
-VERSION = 2
+VERSION = 3
 NO_CONFIDENCE = -129
 MAX_ACTIVE_NODES = 65_535
 _TEXT_STRIDE = 32
@@ -134,7 +135,7 @@ def lexicon_image(lexicon: Lexicon) -> Image:
     if isinstance(lexicon, Grammar):
         fields += [
             len(lexicon.tables.end_costs),
-            *(("lexicon", array) for array in (*lexicon.tables, *lexicon.meanings)),
+            *(("lexicon", array) for array in (*lexicon.tables, *lexicon.hashes)),
         ]
     else:
         fields.append(("lexicon", lexicon.synonyms) if len(lexicon.synonyms) else 0)
@@ -149,7 +150,9 @@ def _least_confidence(threshold: float) -> int:
     return next((logit for logit in range(-128, 128) if probability(logit) >= threshold), 128)
 
 
-def core_settings(settings: Settings, lexicon: Lexicon, model: Model) -> dict[str, int]:
+def core_settings(
+    settings: Settings, lexicon: Lexicon, model: Model, attention: Attention | None = None, asked: int = 0
+) -> dict[str, int]:
     """The fields of `struct vsr_settings`, in its order."""
     reserved = ends = links = budget = 0
     if isinstance(lexicon, Grammar):
@@ -177,4 +180,6 @@ def core_settings(settings: Settings, lexicon: Lexicon, model: Model) -> dict[st
         "links": links,
         "unfinished_frames": waits.unfinished,
         "mean_nodes": budget,
+        "attention": int(lexicon.resting if attention is None else attention),
+        "asked": asked,
     }

@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from vsrphone import container
-from vsrphone.compiler.grammar import Phrases
+from vsrphone.attention import Attention
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, Tree
+from vsrphone.design.design import Design
 from vsrphone.design.document import migrated
-from vsrphone.design.entry import Entry
+from vsrphone.design.entry import Entry, Role
 from vsrphone.errors import FormatError, VsrError
 from vsrphone.language.pronouncer import PAUSE
 from vsrphone.limits import MAX_PHRASE_PHONES
@@ -34,9 +36,9 @@ from vsrphone.trace.record import (
     Setup,
     Trace,
 )
-from vsrphone.trace.vocabulary import KINDS, StoredLexicon, kind_of, phrases_of
+from vsrphone.trace.vocabulary import KINDS, StoredLexicon, design_behind, kind_of
 
-KIND = container.Kind(b"TRCE", "trace", 2)
+KIND = container.Kind(b"TRCE", "trace", 3)
 SUFFIX = ".vsrt"
 MAX_FRAMES = 2 * MINUTE_FRAMES
 
@@ -56,16 +58,42 @@ def _as_said(entries: Sequence[Entry]) -> list[list[str]]:
 def _actions(entries: Sequence[Entry]) -> list[str]:
     """The confidence depends on which entries mean the same. A number to dial stays out of the file."""
     return [
-        re.sub(r"(?<=:)[-+\d ()]{5,}$", lambda number: str(zlib.crc32(number[0].encode()) % 9973), e.purpose)
+        re.sub(r"(?<=:)[-+\d ()]{5,}$", lambda number: str(zlib.crc32(number[0].encode()) % 9973), e.action)
         for e in entries
     ]
 
 
-def _with_actions(said: Any, actions: Any) -> tuple[Entry, ...]:
-    """Version 1 has none."""
+def _with_actions(said: Any, actions: Any, uses: Any) -> tuple[Entry, ...]:
+    """Version 1 has no actions. Version 2 has a role in its action's place, and no entries that are `addressed`."""
+    entries = _entries(said)
     if actions is None:
-        return _entries(said)
-    return tuple(e.with_purpose(_text(action)) for e, action in zip(_entries(said), actions, strict=True))
+        return entries
+    named = zip(entries, map(_text, actions), strict=True)
+    if uses is None:
+        parts_of_names = ((e, action, action.removeprefix("contact:")) for e, action in named)
+        return tuple(
+            e.with_purpose(action) if name == action else dataclasses.replace(e, action=name, role=Role.CONTACT)
+            for e, action, name in parts_of_names
+        )
+    return tuple(
+        dataclasses.replace(entry, action=action, role=Role(role), addressed=bool(addressed))
+        for (entry, action), (role, addressed) in zip(named, uses, strict=True)
+    )
+
+
+def _describe(lexicon: Lexicon) -> dict[str, Any]:
+    design = design_behind(lexicon)
+    parts = {"entries": lexicon.entries, "phrases": design.entries}
+    parts |= {f"<{name}>": entries for name, entries in design.lists.items()}
+    return {
+        "kind": kind_of(lexicon),
+        "phones": lexicon.phones,
+        "entries": _as_said(lexicon.entries),
+        "phrases": _as_said(design.entries),
+        "lists": {name: _as_said(entries) for name, entries in design.lists.items()},
+        "actions": {part: _actions(entries) for part, entries in parts.items()},
+        "uses": {part: [(entry.role, entry.addressed) for entry in entries] for part, entries in parts.items()},
+    }
 
 
 def pack_trace(trace: Trace) -> bytes:
@@ -79,29 +107,15 @@ def pack_trace(trace: Trace) -> bytes:
     for lexicon, place in lexicons.items():
         arrays |= {f"lexicon{place}.{name}": array for name, array in lexicon.tree._asdict().items()}
     meta = {
-        "lexicons": [
-            {
-                "kind": kind_of(lexicon),
-                "phones": lexicon.phones,
-                "entries": _as_said(lexicon.entries),
-                "phrases": _as_said(phrases_of(lexicon).entries),
-                "lists": {name: _as_said(entries) for name, entries in phrases_of(lexicon).lists.items()},
-                "awake": phrases_of(lexicon).awake,
-                "at_rest": phrases_of(lexicon).at_rest,
-                "actions": {
-                    "entries": _actions(lexicon.entries),
-                    "phrases": _actions(phrases_of(lexicon).entries),
-                    **{f"<{name}>": _actions(entries) for name, entries in phrases_of(lexicon).lists.items()},
-                },
-            }
-            for lexicon in lexicons
-        ],
+        "lexicons": [*map(_describe, lexicons)],
         "setups": [
             {
                 "lexicon": lexicons[setup.lexicon],
                 "model": setup.model_name,
                 "settings": dataclasses.asdict(setup.settings),
                 "bytes": setup.footprint,
+                "attention": setup.attention,
+                "asked": setup.asked,
             }
             for setup in setups
         ],
@@ -110,7 +124,7 @@ def pack_trace(trace: Trace) -> bytes:
             [
                 each.decided,
                 *(getattr(each.result, name) for name in _RESULT_FIELDS),
-                [[*word, word.confidence] for word in each.result.words],
+                [*map(dataclasses.astuple, each.result.words)],
             ]
             for each in trace.utterances()
         ],
@@ -182,13 +196,18 @@ def _lexicon(file: container.Contents, prefix: str, meta: Any) -> StoredLexicon:
     links = file.array(f"{prefix}.links", np.uint32, None)
     first_node = file.array(f"{prefix}.first_node", np.uint32, len(links) + 1)
     tree = Tree(file.array(f"{prefix}.phones", np.uint8, None), first_node, links)
-    actions, phones = dict(meta.get("actions", {})), tuple(map(_text, meta["phones"]))
-    entries, said = (_with_actions(meta[part], actions.get(part)) for part in ("entries", "phrases"))
-    lists = {_text(name): _with_actions(each, actions.get(f"<{name}>")) for name, each in meta["lists"].items()}
-    phrases = Phrases(
-        said if actions else tuple(map(migrated, said)), lists, bool(meta.get("awake")), bool(meta.get("at_rest"))
-    )
-    lexicon = StoredLexicon(entries, (), (), phones, tree, KINDS[KINDS.index(meta["kind"])], phrases)
+    actions, uses, phones = dict(meta.get("actions", {})), dict(meta.get("uses", {})), tuple(map(_text, meta["phones"]))
+    entries, said = (_with_actions(meta[part], actions.get(part), uses.get(part)) for part in ("entries", "phrases"))
+    lists = {
+        _text(name): _with_actions(each, actions.get(f"<{name}>"), uses.get(f"<{name}>"))
+        for name, each in meta["lists"].items()
+    }
+    design = Design(said if actions else tuple(map(migrated, said)), source="the trace", lists=lists)
+    # Before version 3, the attention was compiled into a grammar.
+    resting = Attention.OVERHEARING if meta.get("at_rest") else Attention.ATTENTIVE
+    resting = Attention.ASLEEP if any(entry.role is Role.WAKE for entry in said) else resting
+    resting = Attention.ADDRESSED if meta.get("awake") else resting
+    lexicon = StoredLexicon(entries, (), (), phones, tree, KINDS[KINDS.index(meta["kind"])], design, resting=resting)
     stems, lengths, inner = np.arange(len(links)), np.diff(first_node.astype(np.int64)), links >> LINK_BITS > 0
     covered = len(links) > 1 and first_node[0] == 0 and first_node[-1] == len(tree.phones)
     file.require(
@@ -213,7 +232,9 @@ def _setup(file: container.Contents, meta: Any, lexicons: list[StoredLexicon]) -
         settings = Settings(**{name: value for name, value in meta["settings"].items() if name in known})
     except VsrError as error:
         raise FormatError(f"{file.source}: damaged: {str(error)[:200]}") from None
-    setup = Setup(lexicons[_whole(meta["lexicon"], 0, len(lexicons))], settings, _text(meta["model"]))
+    lexicon = lexicons[_whole(meta["lexicon"], 0, len(lexicons))]
+    attention, asked = Attention(meta.get("attention", lexicon.resting)), _whole(meta.get("asked", 0), 0, 1 << 16)
+    setup = Setup(lexicon, settings, _text(meta["model"]), attention=attention, asked=asked)
     if meta["bytes"] is not None:
         sizes = [{_text(name): _whole(size, 0, _LARGEST) for name, size in parts.items()} for parts in meta["bytes"]]
         file.require(all(0 < len(parts) <= _MOST_PARTS for parts in sizes), "the memory's parts are not a list of them")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.frontend.spectrum import BINS, FRAME_SAMPLES, FRAME_SECONDS, HAMMING, SHIFT_SAMPLES
 from vsrphone.profiling.count import FrameCount, timing_number
@@ -69,6 +70,8 @@ class Setup:
     model: Model | None = None
     footprint: Footprint | None = None  # until it has been measured
     problem: str = ""  # why the device cannot run it
+    attention: Attention = Attention.ATTENTIVE
+    asked: int = 0
 
 
 class Search(NamedTuple):

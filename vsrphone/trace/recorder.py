@@ -1,6 +1,7 @@
 """Keeps the last minute of a live recogniser, and has it counted, at next to no cost to the thread that feeds it."""
 
 from collections import deque
+from dataclasses import replace
 
 from vsrphone.acoustic.model import Model
 from vsrphone.dictation.lexicon import Dictation
@@ -87,4 +88,6 @@ class Recorder:
             self._counter = CountingThread(model, self.timings)
         if not (last and last.lexicon is frame.lexicon and last.settings is frame.settings and last.model is model):
             last = self._setup = Setup(frame.lexicon, frame.settings, model.name, model)
+        if (last.attention, last.asked) != (frame.attention, frame.asked):
+            last = self._setup = replace(last, attention=frame.attention, asked=frame.asked)
         return last

@@ -66,14 +66,15 @@ def run(
 ) -> Trace:
     """The trace of a take's samples, with every frame counted if the device can run it."""
     frames: list[Frame] = []
-    recognizer = _Resumed(lexicon, model, settings, observer=frames.append)
+    attention, asked = take.setup.attention, take.setup.asked
+    recognizer = _Resumed(lexicon, model, settings, observer=frames.append, attention=attention, asked=asked)
     recognizer.adapt(take.history)
     recognizer.feed(take.samples)
     if not (frames and frames[-1].result):  # set up this way, it has not made up its mind where it did before
         recognizer.finish()
     if not frames:
         raise VsrError("The trace holds no audio for this utterance.")
-    setup, trace = Setup(frames[0].lexicon, settings, model.name, model), Trace()
+    setup, trace = Setup(frames[0].lexicon, settings, model.name, model, attention=attention, asked=asked), Trace()
     trace.extend(frames, [setup] * len(frames))
     measure(setup)
     if setup.footprint:
@@ -136,5 +137,6 @@ def recount(
             model, lexicon = tasks[setup]
             heard = int(row["index"]), row["samples"], bool(row["flushed"]), setup.settings, 0.0, False, False, lexicon
             frame = Frame(*heard, scored_units=0, result=None, **IDLE_VIEW._asdict())  # the core reads only the first
+            frame = dataclasses.replace(frame, attention=setup.attention, asked=setup.asked)
         counts.append(counters[model].count(frame) if setup in tasks else None)
     return counts

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsrphone.attention import Attention
 from vsrphone.simulator.cores import STAGES
 from vsrphone.trace.load import Hardware, clocks_of, load_of
 from vsrphone.trace.record import Search, Trace
-from vsrphone.trace.vocabulary import phrases_of
 
 _LEAST_FRAMES = 20
 
@@ -21,9 +21,7 @@ class Cost(NamedTuple):
 
 
 def asleep_frames(searches: Sequence[Search]) -> np.ndarray:
-    setups = [search.setup for search in searches]
-    asleep = {setup: phrases_of(setup.lexicon).asleep for setup in set(setups)}
-    return np.array([asleep[setup] for setup in setups], bool)
+    return np.array([search.setup.attention is Attention.ASLEEP for search in searches], bool)
 
 
 def costs(trace: Trace, asleep: np.ndarray, hardware: Hardware) -> tuple[Cost | None, Cost | None]:

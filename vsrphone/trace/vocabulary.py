@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from vsrphone.compiler.grammar import Grammar, Phrases
-from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
+from vsrphone.compiler.grammar import Grammar
+from vsrphone.compiler.lexicon import Lexicon, compile_plain
+from vsrphone.compiler.screen import compile_design
+from vsrphone.design.design import Design
 from vsrphone.dictation.lexicon import Dictation, load_dictation
 from vsrphone.language.pronouncer import pronouncer_with
 
@@ -16,7 +17,7 @@ class StoredLexicon(Lexicon):
     """A lexicon as a trace file holds it. Its tree is checked for drawing, and never reaches a kernel."""
 
     kind: str
-    phrases: Phrases
+    design: Design
 
 
 def kind_of(lexicon: Lexicon) -> str:
@@ -25,9 +26,9 @@ def kind_of(lexicon: Lexicon) -> str:
     return "dictation" if isinstance(lexicon, Dictation) else "grammar" if isinstance(lexicon, Grammar) else "list"
 
 
-def phrases_of(lexicon: Lexicon) -> Phrases:
-    """Empty for all but a grammar of the editor's phrases."""
-    return (isinstance(lexicon, StoredLexicon | Grammar) and lexicon.phrases) or Phrases((), {})
+def design_behind(lexicon: Lexicon) -> Design:
+    """Empty for all but a grammar of the phrase language."""
+    return (isinstance(lexicon, StoredLexicon | Grammar) and lexicon.design) or Design(())
 
 
 def searchable(lexicon: Lexicon) -> Lexicon:
@@ -36,6 +37,5 @@ def searchable(lexicon: Lexicon) -> Lexicon:
         return lexicon
     pronouncer = pronouncer_with(lexicon.phones)
     if lexicon.kind == "grammar":
-        entries, lists, awake, at_rest = lexicon.phrases
-        return compile_phrases(entries, lists, "the trace", pronouncer, awake=awake, at_rest=at_rest)
-    return load_dictation() if lexicon.kind == "dictation" else compile_lexicon(lexicon.entries, pronouncer)
+        return compile_design(lexicon.design, pronouncer)
+    return load_dictation() if lexicon.kind == "dictation" else compile_plain(lexicon.entries, pronouncer)

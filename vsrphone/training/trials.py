@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.compiler.lexicon import Lexicon, compile_lexicon
-from vsrphone.compiler.phrases import compile_phrases
-from vsrphone.compiler.tables import parse_grammar
+from vsrphone.compiler.lexicon import Lexicon, compile_plain
+from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry, Role
+from vsrphone.formats.grammar import parse_grammar
 from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.result import Result
 from vsrphone.training.examples import Example
@@ -109,7 +109,7 @@ class Designer:
                     self._some(self._words, count) if kind < 0.55 else self._phrases(count, 1 if kind < 0.75 else 4)
                 )
             said += [next(talk) for _ in range(random.binomial(len(said), strays.talk))]
-            yield compile_lexicon(sorted(known | others), self._pronouncer), [*map(_as_said, said)]
+            yield compile_plain(sorted(known | others), self._pronouncer), [*map(_as_said, said)]
 
     def _wordings(self, text: str) -> str:
         """A pattern that holds `text`, with words that may be left out and other ways to say it."""
@@ -164,7 +164,10 @@ class Designer:
             entries, trials, strays = self._design(said, more, at_rest)
             strays += [next(talk) for _ in range(round(_TALK_TO_A_DESIGN[at_rest] * len(said)))]
             trials += map(_as_meant, strays)
-            yield compile_phrases(entries, None, "a trial", self._pronouncer, at_rest=at_rest), trials
+            yield (
+                compile_phrases(entries, None, "a trial", self._pronouncer),
+                [t._replace(at_rest=at_rest) for t in trials],
+            )
 
     def loops(self, strings: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
         """A few words in any order, as for dialling. Any talk fits into them somehow."""

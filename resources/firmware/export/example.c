@@ -42,9 +42,7 @@ static void print_error(const char *text)
 #endif
 
 static uint64_t memory[VSR_SCREENS_MEMORY_BYTES / 8 + 1];
-static struct vsr *vsr;
-static const struct vsr_screen *screen = vsr_screens + VSR_FIRST_SCREEN;
-static int32_t awake_frames;
+static struct vsr_session session;
 
 static void print_number(int32_t number)
 {
@@ -87,27 +85,23 @@ static void show(const struct vsr_result *result, const void *lexicon, const str
     print("\n");
 }
 
+static void announce(const char *kind, const char *text)
+{
+    print_error(kind);
+    print_error(text);
+    print_error("\n");
+}
+
 /* Takes a frame of samples, or null for each frame that is still held at the end. */
 static void listen(const int16_t *samples)
 {
-    static struct vsr_meaning meaning;
-    const void *lexicon = (awake_frames ? screen->awake : screen->task)->lexicon;
-    const struct vsr_result *result = samples ? vsr_feed(vsr, samples) : vsr_flush(vsr);
-    if (result) {
-        int whole = vsr_understand(lexicon, result, &meaning);
-        show(result, lexicon, &meaning);
-        if (result->accepted && whole) {
-            const struct vsr_screen *next = vsr_screen_named(meaning.leads_to);
-            screen = next && !meaning.question ? next : screen;
-            awake_frames = VSR_AWAKE_FRAMES;
-            vsr_switch(vsr, screen, 1);
-        }
-    } else if (awake_frames > 1) {
-        awake_frames--;
-    } else if (awake_frames && !vsr_in_speech(vsr)) { /* a switch would cut off a sentence */
-        awake_frames = 0;
-        vsr_switch(vsr, screen, 0);
-    }
+    uint32_t events = samples ? vsr_session_feed(&session, samples) : vsr_session_flush(&session);
+    if (events & VSR_HEARD)
+        show(session.result, session.lexicon, &session.meaning); /* with VSR_COMMAND, a product would act on it */
+    if (events & VSR_QUESTION)
+        announce("question\t", session.meaning.question);
+    if (events & VSR_NEW_SCREEN)
+        announce("screen\t", session.screen->name);
 }
 
 #define TAG(a, b, c, d) ((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
@@ -192,7 +186,7 @@ static const char *hear(const char *name)
         listen(frame.samples);
         left -= left == UNKNOWN_LENGTH ? 0 : (uint32_t)sizeof frame;
     }
-    while (vsr_frames_held(vsr))
+    while (vsr_frames_held(session.vsr))
         listen(0);
     return 0;
 }
@@ -208,11 +202,12 @@ static int fail(const char *subject, const char *problem)
 
 int main(int count, char **arguments)
 {
+    const struct vsr_screen *screen = vsr_screens + VSR_FIRST_SCREEN;
     if (count < 2 || count > 3)
         return fail("usage", "example RECORDING [SCREEN], with a recording at 8 kHz, mono, 16 bits");
     if (count == 3 && (screen = vsr_screen_named(arguments[2])) == 0)
         return fail(arguments[2], "there is no such screen");
-    if (!vsr_screens_intact() || (vsr = vsr_start(screen->task, memory, sizeof memory)) == 0)
+    if (!vsr_screens_intact() || !vsr_session_start(&session, vsr_screens, VSR_SCREENS, screen, memory, sizeof memory))
         return fail("example", "an image is damaged or outdated");
     const char *problem = hear(arguments[1]);
     return problem ? fail(arguments[1], problem) : 0;

@@ -7,13 +7,13 @@ from functools import cached_property
 from vsrphone.acoustic.model import Model
 from vsrphone.compiler.confusion import confusable_pairs
 from vsrphone.compiler.grammar import Grammar
-from vsrphone.compiler.lexicon import compile_lexicon
+from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.compiler.samples import mistakes, samples
+from vsrphone.compiler.screen import Screen
 from vsrphone.compiler.slots import Scope
 from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.pronouncer import pronouncer_for
-from vsrphone.phone.listening import Listening, Situation
 
 # In a longer vocabulary, only this many entries of the last edit are compared with the rest.
 MOST_COMPARED = 500
@@ -39,11 +39,10 @@ class Assessment:
         return {self.sources.get(one, one): other for one, other in both_ways}
 
 
-def assess(entries: Sequence[Entry], in_use: Listening, model: Model, recent: Sequence[Entry]) -> Assessment:
+def assess(entries: Sequence[Entry], in_use: Screen, model: Model, recent: Sequence[Entry]) -> Assessment:
     """`in_use` saves a compilation if it holds all of `entries`. `recent` are those of the last edit."""
-    whole, language = in_use, in_use.language
-    if in_use.situation != Situation() or in_use.asleep:
-        whole = Listening(entries, Situation(addressed=True), language=language)
+    language = in_use.design.plan.language
+    whole = Screen(replace(in_use.design, entries=tuple(entries))) if in_use.names else in_use
     try:
         lexicon = whole.compile()
     except VocabularyError:  # a design that has only been begun
@@ -52,7 +51,7 @@ def assess(entries: Sequence[Entry], in_use: Listening, model: Model, recent: Se
     if commands:  # a grammar's own entries are only pieces of sentences
         edited = set(recent[:MOST_COMPARED])
         recent = [wording for wording, entry in commands.items() if entry in edited]
-    compared = compile_lexicon(commands, pronouncer_for(language)) if commands else lexicon
+    compared = compile_plain(commands, pronouncer_for(language)) if commands else lexicon
     among = None if len(compared.entries) <= MOST_COMPARED else recent[:MOST_COMPARED]
     found = confusable_pairs(compared, model, among) if commands or not isinstance(lexicon, Grammar) else []
     pairs = [(pair.first.text, pair.second.text) for pair in found]

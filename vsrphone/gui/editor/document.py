@@ -223,7 +223,9 @@ class Document(QObject):
             self.autosave.save()
         entries, recent, model = self.entries, self._recent, self._controller.recognizer.model
         listening = self._controller.phone.listening()
-        self._assessor.submit("assess", lambda: assess(entries, listening, model, recent), self._show, self.refuse)
+        self._assessor.submit(
+            "assess", lambda: assess(entries, listening.screen, model, recent), self._show, self.refuse
+        )
 
     def _show(self, assessment: Assessment) -> None:
         if assessment.entries is not self.entries:

@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QToolButton
 from vsrphone.acoustic.model import Model
 from vsrphone.compiler.confusion import Risk, Wordings, rank_by_risk
 from vsrphone.compiler.samples import samples
+from vsrphone.compiler.screen import Screen
 from vsrphone.compiler.slots import Scope
+from vsrphone.design.design import Design, Plan
 from vsrphone.design.entry import Entry
 from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
@@ -22,7 +24,7 @@ from vsrphone.gui.editor.document import Document
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.worker import Worker
 from vsrphone.language.pronouncer import pronouncer_with
-from vsrphone.phone.listening import Listening, Situation
+from vsrphone.phone.hints import short_phrases
 
 MOST_WORDINGS = 3000
 _SAMPLES = 8  # of a pattern's other wordings
@@ -48,7 +50,7 @@ def rank(entries: Sequence[Entry], model: Model) -> list[Ranked]:
     if len(entries) > MOST_WORDINGS:
         raise too_long
     pronouncer = pronouncer_with(model.phones)
-    sources = Listening(entries, Situation(addressed=True), language=pronouncer.language).phrases()
+    sources = short_phrases(Screen(Design(tuple(entries), plan=Plan(language=pronouncer.language))))
     scope = Scope(entries, {CONTACT: [entry for entry in entries if entry.is_contact]}, pronouncer.language)
     for entry in entries:
         if entry.is_command:

@@ -42,8 +42,8 @@ def _labels(utterance: Utterance, frame_pixels: float) -> list[Label]:
         return [Label(utterance.start, utterance.end, result.text, result.accepted)]
     origin = utterance.start - result.start / FRAME_SECONDS
     return [
-        Label(origin + start / FRAME_SECONDS, origin + end / FRAME_SECONDS, text, result.accepted)
-        for text, start, end in result.words
+        Label(origin + word.start / FRAME_SECONDS, origin + word.end / FRAME_SECONDS, word.text, result.accepted)
+        for word in result.words
     ]
 
 

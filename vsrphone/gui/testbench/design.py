@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.compiler.samples import samples
+from vsrphone.compiler.screen import Screen
 from vsrphone.compiler.slots import Scope
-from vsrphone.design.design import LIST, Plan
+from vsrphone.design.design import LIST, Design, Plan
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.screens import screen_names
 from vsrphone.design.values import CONTACT
@@ -17,7 +19,6 @@ from vsrphone.evaluation.runs import Scene
 from vsrphone.evaluation.task import spread
 from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import RESOURCES
-from vsrphone.phone.listening import Listening, Situation
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings
 from vsrphone.text import read_text
@@ -35,19 +36,19 @@ def small_talk(language: str) -> list[str]:
 
 def scenes_of(entries: Sequence[Entry], plan: Plan, model: Model, settings: Settings) -> Iterator[Scene]:
     """Each screen, the first one first; then each again as it is after the wake phrase or with push-to-talk."""
-    screens, problem, found = screen_names(plan), VocabularyError("The design has no commands"), False
+    design, problem, found = Design(tuple(entries), plan=plan), VocabularyError("The design has no commands"), False
+    screens = [Screen.named(design, name) for name in ([""] if plan.kind == LIST else screen_names(plan))]
     may_be_addressed = any(entry.addressed or entry.role is Role.WAKE for entry in entries)
     for addressed in (False, True)[: 1 + may_be_addressed]:
-        for screen in [""] if plan.kind == LIST else screens:
-            situation = Situation(frozenset([screen] if screen else ()), addressed)
-            listening = Listening(entries, situation, screens, language=plan.language)
+        for screen in screens:
             try:
-                lexicon = listening.compile()
+                lexicon = screen.compile()
             except VocabularyError as error:  # a screen may have no commands yet
                 problem = error
             else:
                 found = True
-                yield Scene(Recognizer(lexicon, model, settings))
+                attention = Attention.ADDRESSED if addressed else lexicon.resting
+                yield Scene(Recognizer(lexicon, model, settings, attention=attention))
     if not found:
         raise problem
 

@@ -1,0 +1,185 @@
+"""A design's dialogue: its wake phrase, screens, questions and their answers. resources/firmware/session.c is its twin.
+
+It takes results and the passing of time, and says what to listen for. A `Session` gives it a stream's, and the window
+those of its listening thread.
+"""
+
+import contextlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from vsrphone.attention import AWAKE_FRAMES, Attention
+from vsrphone.compiler.commands import pattern_of, question_for
+from vsrphone.compiler.reading import Reading
+from vsrphone.compiler.screen import Screen, screens_of
+from vsrphone.design.design import LIST, Design
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.values import MISSING
+from vsrphone.errors import VocabularyError
+from vsrphone.result import Result
+
+if TYPE_CHECKING:
+    from vsrphone.compiler.lexicon import Lexicon
+    from vsrphone.language.pronouncer import Pronouncer
+
+QUESTION_FRAMES = 667  # ten seconds
+OVERTIME_FRAMES = 667  # for a sentence that began in time, but not for endless talk
+_KEPT_SCREENS = 8
+
+
+class Asked(NamedTuple):
+    entry: Entry
+    slot: str
+
+
+@dataclass(frozen=True)
+class Listening:
+    """What to listen for now. Equal ones need no change of the recogniser."""
+
+    screen: Screen
+    attention: Attention
+    asked: Asked | None = None
+    dictating: bool = False
+
+    @property
+    def has_commands(self) -> bool:
+        return self.dictating or self.screen.has_commands
+
+    def compile(self, pronouncer: "Pronouncer | None" = None) -> "Lexicon":
+        if self.dictating:
+            from vsrphone.dictation.lexicon import load_dictation
+
+            return load_dictation()
+        return self.screen.compile(pronouncer)
+
+    @cached_property
+    def question_number(self) -> int:
+        """For `Recognizer.set_vocabulary`."""
+        return self.compile().question_number(*self.asked) if self.asked else 0
+
+    def command(self, text: str) -> Reading | None:
+        """What a sentence stands for here."""
+        with contextlib.suppress(VocabularyError):  # there is nothing to listen for
+            reading = self.screen.compile().read(text, self.attention, self.question_number)
+            return reading if reading and reading.entry.role is not Role.DECOY else None
+        return None
+
+
+class _Timer:
+    def __init__(self) -> None:
+        self.running, self._left_frames = False, 0.0
+
+    def start(self, frames: int) -> None:
+        self.running, self._left_frames = True, frames
+
+    def tick(self, frames: float, hearing: bool) -> None:
+        self._left_frames -= frames
+        self.running &= self._left_frames > (-OVERTIME_FRAMES if hearing else 0)
+
+
+class Dialogue:
+    """Use it from one thread. While `addressed` is set, as with push-to-talk, no wake phrase is needed."""
+
+    def __init__(self, design: Design, screen: str = "", addressed: bool = False) -> None:
+        self.addressed = addressed
+        self._awake, self._asking = _Timer(), _Timer()
+        self._unfinished: tuple[Reading, Asked] | None = None
+        self._first_screen = "".join(Screen.named(design, screen).names)
+        self.use(design)
+        self.restart()
+
+    def use(self, design: Design) -> None:
+        """Go on with an edited design."""
+        self.design = design
+        self.screens = () if self.design.plan.kind == LIST else screens_of(self.design)
+        self._compiled: dict[frozenset[str], Screen] = {}
+        self.dismiss()
+
+    def restart(self) -> None:
+        self.screen = self._first_screen or next(iter(self.screens), "")
+        self._awake.running = False
+        self.dismiss()
+
+    def dismiss(self) -> None:
+        """Leave the open question."""
+        self._unfinished = None
+
+    def show(self, screen: str) -> None:
+        """Raises `VocabularyError` if there is no such screen."""
+        self.screen = "".join(Screen.named(self.design, screen).names)
+        self.dismiss()
+
+    def wake(self) -> None:
+        self._awake.start(AWAKE_FRAMES)
+
+    @property
+    def question(self) -> str:
+        return question_for(*self._unfinished[1], self.design.plan.language) if self._unfinished else ""
+
+    def listening(self) -> Listening:
+        names = self._heard_screens()
+        # Taking it out and putting it back keeps the dictionary in order of use.
+        screen = self._compiled[names] = (
+            self._compiled.pop(names) if names in self._compiled else Screen(self.design, names)
+        )
+        if len(self._compiled) > max(_KEPT_SCREENS, len(self.design.plan.screens)):
+            del self._compiled[next(iter(self._compiled))]
+        attention = Attention.ADDRESSED if self.addressed or self._awake.running else screen.resting
+        if self._unfinished:
+            return Listening(screen, max(attention, Attention.ATTENTIVE), self._unfinished[1])
+        return Listening(screen, attention)
+
+    def tick(self, frames: float, hearing: bool = False) -> None:
+        """`hearing` is whether someone is speaking now. A device stays awake while it waits for an answer."""
+        if self._unfinished:
+            self._asking.tick(frames, hearing)
+            if not self._asking.running:
+                self.dismiss()
+        else:
+            self._awake.tick(frames, hearing)
+
+    def hear(self, result: Result) -> Result:
+        """The result as the dialogue takes it: with the whole command that it completes, and what follows from it."""
+        command = self.command_of(result) if result.accepted else None
+        if command:
+            result = result.meaning(self.act(command))
+        return replace(result, accepted=bool(command), screen=self.screen, question=self.question)
+
+    def command_of(self, result: Result) -> Reading | None:
+        """None if it is no command here. The screen may have changed since the utterance began."""
+        listening = self.listening()
+        return result.reading if result.entry in listening.screen.commands else listening.command(result.text)
+
+    def act(self, command: Reading) -> Reading:
+        """Carry it out, or ask for a slot that it lacks. Returns it, with what an answer completes."""
+        if self.listening().screen.wake_phrase:
+            self.wake()
+        command = self.completed(command)
+        self.dismiss()
+        if slot := self.missing_slot(command):
+            self._unfinished = command, Asked(command.entry, slot)
+            self._asking.start(QUESTION_FRAMES)
+        else:
+            self._carry_out(command)
+        return command
+
+    def completed(self, command: Reading) -> Reading:
+        """If it answers the question, the command that was asked about, with the answer's values."""
+        return self._unfinished[0].with_answer(command) if command.answers and self._unfinished else command
+
+    @staticmethod
+    def missing_slot(command: Reading) -> str:
+        if not command.entry.is_pattern:
+            return ""
+        pattern = pattern_of(command.entry)
+        return next(
+            (slot for slot in (*pattern.questions, *pattern.answers) if command.values.get(slot) == MISSING), ""
+        )
+
+    def _heard_screens(self) -> frozenset[str]:
+        return frozenset([self.screen] if self.screen else ())
+
+    def _carry_out(self, command: Reading) -> None:
+        if command.entry.leads_to in self.screens:
+            self.screen = command.entry.leads_to

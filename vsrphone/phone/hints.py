@@ -1,0 +1,69 @@
+"""What can be said on a screen: as the handset lists it, and as a plain list of short wordings."""
+
+import contextlib
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from vsrphone.attention import Attention
+from vsrphone.compiler.reading import Reading
+from vsrphone.compiler.samples import samples, short_wordings
+from vsrphone.compiler.screen import Screen
+from vsrphone.compiler.slots import Scope
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.syntax import answer_pattern, outline
+from vsrphone.design.values import CONTACT
+from vsrphone.dialogue import Listening
+from vsrphone.errors import VocabularyError
+from vsrphone.phone.texts import with_slots_translated
+
+MAX_HINTS = 60
+_ANSWER_SAMPLES = 8  # the shortest of them is shown
+
+
+class Hint(NamedTuple):
+    entry: Entry
+    wording: str  # with ‹names› for its slots
+    example: Reading | None
+
+    @property
+    def has_slots(self) -> bool:
+        return "‹" in self.wording and self.wording != self.entry.text
+
+
+def wording_of(entry: Entry, language: str) -> str:
+    """Raises `VocabularyError` for a pattern with a mistake."""
+    return with_slots_translated(language, outline(entry.text)) if entry.is_pattern else entry.text
+
+
+def hints_of(listening: Listening) -> list[Hint]:
+    """One for each command. The wake phrase comes first, and then the answer to an open question."""
+    return list(islice(_hints(listening), MAX_HINTS))
+
+
+def _hints(listening: Listening) -> Iterator[Hint]:
+    screen, asked = listening.screen, listening.asked
+    design, heard, shown = screen.design, screen.heard(listening.attention), set[str]()
+    scope = Scope(design.entries, None, design.plan.language)
+    usual = {entry.action for entry in heard if entry.action and not entry.addressed}
+    answer = asked and Entry(answer_pattern(asked.entry.text, asked.slot), action=asked.entry.action)
+    commands = (e for e in heard if e.role is Role.COMMAND and not (e.addressed and e.action in usual))
+    for entry in (*filter(None, (screen.wake_phrase, answer)), *islice(commands, 10 * MAX_HINTS)):
+        with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason
+            if (wording := wording_of(entry, design.plan.language)) not in shown:
+                shown.add(wording)
+                some = samples(entry, scope, _ANSWER_SAMPLES if entry is answer else 1)
+                yield Hint(entry, wording, min(some, key=lambda sample: sample.text.count(" "), default=None))
+
+
+def short_phrases(screen: Screen) -> dict[Entry, Entry]:
+    """The commands with one wording for each filled action, each with the entry that it is of."""
+    design, found = screen.design, dict[str, tuple[Entry, Entry]]()
+    contacts = [entry for entry in design.entries if entry.is_contact]
+    scope = Scope(design.entries, {CONTACT: contacts}, design.plan.language)
+    for entry in screen.heard(Attention.ATTENTIVE):
+        if entry.is_command and not entry.addressed:
+            with contextlib.suppress(VocabularyError):  # compiling reports it
+                for wording in short_wordings(entry, scope):
+                    found.setdefault(wording.text.casefold(), (wording, entry))
+    return dict(found.values())
