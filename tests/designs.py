@@ -1,5 +1,7 @@
 """A small product with a wake phrase, screens and questions."""
 
+from dataclasses import replace
+
 from vsrphone import Design, Entry, Role
 from vsrphone.design.design import PRODUCT, Plan
 
@@ -19,4 +21,18 @@ OVEN = Design(
         Entry("what time is it", action="time"),
     ),
     plan=Plan(PRODUCT, ("idle", "baking", "paused")),
+)
+
+_SPEECH = {
+    "wake": {"reply": "Yes?"},
+    "bake": {"reply": "Baking {dish} [for {minutes} minutes]"},
+    "off": {"reply": "It is off"},
+}
+TALKING_OVEN = replace(
+    OVEN,
+    entries=(
+        *(replace(entry, **_SPEECH.get(entry.purpose, {})) for entry in OVEN.entries),
+        Entry("clean yourself", action="clean", confirm="?", reply="Cleaning"),
+        Entry("burn [the] <dish?>", action="burn", confirm="Burn the {dish}?", reply="{dish} it is", leads_to="baking"),
+    ),
 )

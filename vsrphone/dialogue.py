@@ -10,13 +10,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from vsrphone.attention import AWAKE_FRAMES, Attention
-from vsrphone.compiler.commands import pattern_of, question_for
+from vsrphone.compiler.commands import CONFIRMATION, pattern_of, question_for
 from vsrphone.compiler.reading import Reading
 from vsrphone.compiler.screen import Screen, screens_of
 from vsrphone.design.design import LIST, Design
 from vsrphone.design.entry import Entry, Role
-from vsrphone.design.values import MISSING
+from vsrphone.design.values import CONFIRMED, MISSING
 from vsrphone.errors import VocabularyError
+from vsrphone.language.language import language_for
 from vsrphone.result import Result
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ class Dialogue:
 
     def __init__(self, design: Design, screen: str = "", addressed: bool = False) -> None:
         self.addressed = addressed
+        self.reply = ""  # to the last command
         self._awake, self._asking = _Timer(), _Timer()
         self._unfinished: tuple[Reading, Asked] | None = None
         self._first_screen = "".join(Screen.named(design, screen).names)
@@ -115,7 +117,11 @@ class Dialogue:
 
     @property
     def question(self) -> str:
-        return question_for(*self._unfinished[1], self.design.plan.language) if self._unfinished else ""
+        if not self._unfinished:
+            return ""
+        command, asked = self._unfinished
+        question = question_for(*asked, self.design.plan.language)
+        return (command.filling(question) or MISSING) if asked.slot == CONFIRMATION else question
 
     def listening(self) -> Listening:
         names = self._heard_screens()
@@ -143,7 +149,7 @@ class Dialogue:
         """The result as the dialogue takes it: with the whole command that it completes, and what follows from it."""
         command = self.command_of(result) if result.accepted else None
         if command:
-            result = result.meaning(self.act(command))
+            result = replace(result.meaning(self.act(command)), reply=self.reply)
         return replace(result, accepted=bool(command), screen=self.screen, question=self.question)
 
     def command_of(self, result: Result) -> Reading | None:
@@ -152,29 +158,38 @@ class Dialogue:
         return result.reading if result.entry in listening.screen.commands else listening.command(result.text)
 
     def act(self, command: Reading) -> Reading:
-        """Carry it out, or ask for a slot that it lacks. Returns it, with what an answer completes."""
+        """Carry it out, or ask for a slot or a yes that it lacks. Returns it, with what an answer completes."""
         if self.listening().screen.wake_phrase:
             self.wake()
         command = self.completed(command)
         self.dismiss()
-        if slot := self.missing_slot(command):
+        self.reply = ""
+        if command.agrees is False:
+            self.reply = language_for(self.design.plan.language).declined
+        elif slot := self.missing_slot(command):
             self._unfinished = command, Asked(command.entry, slot)
             self._asking.start(QUESTION_FRAMES)
+            if slot == CONFIRMATION:  # so that its action does not look like one to be done
+                return command._replace(values=command.values | {CONFIRMED: MISSING})
         else:
+            self.reply = command.filling(command.entry.reply)
             self._carry_out(command)
         return command
 
     def completed(self, command: Reading) -> Reading:
-        """If it answers the question, the command that was asked about, with the answer's values."""
-        return self._unfinished[0].with_answer(command) if command.answers and self._unfinished else command
+        """If it answers the question, the command that was asked about, with the answer's values. A no stays."""
+        goes_on = command.answers and command.agrees is not False
+        return self._unfinished[0].with_answer(command) if goes_on and self._unfinished else command
 
     @staticmethod
     def missing_slot(command: Reading) -> str:
+        """Or `CONFIRMATION`, if only that is lacking."""
+        last = CONFIRMATION if command.entry.confirm and not command.agrees else ""
         if not command.entry.is_pattern:
-            return ""
+            return last
         pattern = pattern_of(command.entry)
         return next(
-            (slot for slot in (*pattern.questions, *pattern.answers) if command.values.get(slot) == MISSING), ""
+            (slot for slot in (*pattern.questions, *pattern.answers) if command.values.get(slot) == MISSING), last
         )
 
     def _heard_screens(self) -> frozenset[str]:

@@ -52,6 +52,7 @@ class Result:
     # Only in a dialogue.
     screen: str = ""  # afterwards
     question: str = ""  # that is open now
+    reply: str = ""  # what the device answers
 
     @property
     def reading(self) -> Reading:
@@ -87,7 +88,7 @@ class Result:
             **({"values": self.values} if self.values else {}),
             **(meaning if self.rule else {}),
             **({"words": words} if words else {}),
-            **{name: text for name in ("screen", "question") if (text := getattr(self, name))},
+            **{name: text for name in ("screen", "question", "reply") if (text := getattr(self, name))},
         }
 
 

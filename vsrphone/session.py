@@ -23,18 +23,18 @@ _PARTIAL_FRAMES = 6  # how often the words so far are looked at
 
 
 class Event(NamedTuple):
-    """`text` is the words so far, the words of the result, the question, or the name of the new screen.
+    """`text` is the words so far, the words of the result, the question, the reply, or the name of the new screen.
 
     All but "partial" have the `result` that caused them.
     """
 
-    kind: Literal["partial", "result", "question", "screen"]
+    kind: Literal["partial", "result", "question", "reply", "screen"]
     text: str
     result: Result | None = None
 
     @property
     def action(self) -> str:
-        """What is to be done now: that of an accepted result which lacks no slot, and otherwise ""."""
+        """What is to be done now: that of an accepted result which lacks no slot or yes, and otherwise ""."""
         result = self.result
         return result.action if self.kind == "result" and result and result.accepted and not result.question else ""
 
@@ -146,6 +146,8 @@ class Session:
             events.append(Event("result", result.text, result))
             if result.accepted and result.question:
                 events.append(Event("question", result.question, result))
+            if result.reply:
+                events.append(Event("reply", result.reply, result))
             if result.screen != before:
                 events.append(Event("screen", result.screen, result))
         return events

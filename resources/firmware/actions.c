@@ -226,19 +226,53 @@ static const struct vsr_slot *slot_named(const struct vsr_meaning *meaning, cons
     return 0;
 }
 
+/* The text whose pieces begin at `piece`. Mirrors vsrphone/design/replies.py. Null if it comes out empty. */
+static const char *filled(struct walk *walk, const struct piece *piece, char *text)
+{
+    struct writer writer;
+    char *group = text;
+    int lacking = 0;
+    if (kind_of(piece) == ACTIONS_SAYS && kind_of(piece + 1) < ACTIONS_SAYS) /* without slots, it may have any length */
+        return text_at(walk, piece->name);
+    writer.at = text, writer.end = text + VSR_TEXT_BYTES, writer.whole = 1;
+    for (; kind_of(piece) >= ACTIONS_SAYS; piece++) {
+        const char *name = text_at(walk, piece->name);
+        if (kind_of(piece) == ACTIONS_SAYS) {
+            if (piece->value)
+                group = writer.at, lacking = 0;
+            for (; *name; name++)
+                put(&writer, *name);
+        } else if (corrections_before(walk, name) >= 0 || corrections_before(walk, name = text_at(walk, piece->value)) >= 0) {
+            put_value(&writer, walk, name);
+            writer.at -= !writer.at[-1];
+        } else {
+            lacking = 1;
+        }
+        if (lacking)
+            writer.at = group;
+    }
+    if (writer.at == writer.end) {
+        while ((*--writer.at & 0xC0) == 0x80) /* within a letter */
+            continue;
+    }
+    *writer.at = 0;
+    text += *text == ' ';
+    return *text ? text : 0;
+}
+
 int vsr_understand(const void *lexicon, const struct vsr_result *result, struct vsr_meaning *meaning)
 {
     struct writer writer;
     struct walk walk, other;
-    const struct piece *piece;
+    const struct piece *piece, *confirms = 0, *replies = 0;
     writer.at = meaning->values, writer.end = meaning->values + VSR_VALUE_BYTES, writer.whole = 1;
     walk.lexicon = other.lexicon = lexicon;
     walk.tables = other.tables = tables_of(lexicon);
     walk.result = other.result = result;
     meaning->action = meaning->leads_to = "";
-    meaning->question = 0;
+    meaning->question = meaning->reply = 0;
     meaning->slot_count = meaning->asks = 0;
-    meaning->answers = 0;
+    meaning->answers = meaning->declines = 0;
     if (!walk.tables || !result->count)
         return 1;
 
@@ -249,7 +283,14 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
             meaning->leads_to = text_at(&walk, piece->value);
         } else if (kind_of(piece) == ACTIONS_ANSWERS) {
             meaning->answers = 1;
-        } else if (kind_of(piece) < ACTIONS_COMMAND && !slot_named(meaning, name) && corrections_before(&other, name) >= 0) {
+        } else if (kind_of(piece) == ACTIONS_DECLINES) {
+            meaning->declines = 1;
+        } else if (kind_of(piece) == ACTIONS_CONFIRMS || kind_of(piece) == ACTIONS_AGREES) {
+            confirms = kind_of(piece) == ACTIONS_CONFIRMS ? piece : 0;
+        } else if (kind_of(piece) == ACTIONS_REPLIES) {
+            replies = piece;
+        } else if (kind_of(piece) < ACTIONS_COMMAND && *name != ACTIONS_WORDS_MARK && !slot_named(meaning, name) &&
+                   corrections_before(&other, name) >= 0) {
             if (meaning->slot_count == VSR_MAX_SLOTS)
                 writer.whole = 0;
             else
@@ -268,6 +309,17 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
             meaning->question = text_at(&walk, piece->value);
             meaning->asks = piece[1].value;
         }
+    }
+    if (!meaning->question && confirms) {
+        const char *question = filled(&walk, confirms + 2, meaning->text);
+        meaning->question = question ? question : "?";
+        meaning->asks = confirms[1].value;
+        if (meaning->slot_count == VSR_MAX_SLOTS)
+            return 0;
+        meaning->slots[meaning->slot_count].name = text_at(&walk, confirms->name);
+        meaning->slots[meaning->slot_count++].value = text_at(&walk, confirms->value);
+    } else if (!meaning->question && replies) {
+        meaning->reply = filled(&walk, replies + 1, meaning->text);
     }
     return writer.whole;
 }

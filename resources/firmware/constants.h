@@ -142,14 +142,20 @@
 #define IMAGE_VERSION 3
 
 /* vsrphone/target/actions.py */
+#define ACTIONS_AGREES 22
 #define ACTIONS_ANSWERS 20
 #define ACTIONS_AS_SAID 4294967295
 #define ACTIONS_COMMAND 16
+#define ACTIONS_CONFIRMS 24
 #define ACTIONS_CORRECTS 19
+#define ACTIONS_DECLINES 23
 #define ACTIONS_END 21
 #define ACTIONS_KIND_SHIFT 24
 #define ACTIONS_NO_RUNS 2147483648
 #define ACTIONS_QUESTION 17
+#define ACTIONS_REPLIES 25
+#define ACTIONS_SAYS 26
+#define ACTIONS_WORDS_MARK 1
 
 /* vsrphone/design/values.py */
 #define VALUES_DATE 5

@@ -67,6 +67,8 @@ static int understand(struct vsr_session *session)
     uint32_t kept = session->meaning.answers ? session->phrase_count : 0;
     if (session->meaning.answers && (!session->asking.running || kept + result->phrase_count > VSR_MAX_PHRASES))
         return 0;
+    if (session->meaning.declines)
+        return 1;
     vsr_copy(session->phrases + kept, result->phrases, result->phrase_count * sizeof *result->phrases);
     vsr_copy(&whole, result, sizeof whole);
     whole.phrases = session->phrases;
@@ -87,11 +89,12 @@ static uint32_t take(struct vsr_session *session)
         start(&session->asking, DIALOGUE_QUESTION_FRAMES);
         return VSR_HEARD | VSR_QUESTION;
     }
+    uint32_t events = VSR_HEARD | (meaning->declines ? 0 : VSR_COMMAND) | (meaning->reply ? VSR_REPLY : 0);
     const struct vsr_screen *next = vsr_find_screen(session->screens, session->screen_count, meaning->leads_to);
     if (!next || next == session->screen)
-        return VSR_HEARD | VSR_COMMAND;
+        return events;
     session->screen = next;
-    return VSR_HEARD | VSR_COMMAND | VSR_NEW_SCREEN;
+    return events | VSR_NEW_SCREEN;
 }
 
 uint32_t vsr_session_feed(struct vsr_session *session, const int16_t *samples)

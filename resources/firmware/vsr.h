@@ -26,6 +26,7 @@ extern "C" {
 #define VSR_MAX_PHRASES 64 /* a longer sentence loses its beginning, and has no confidence */
 #define VSR_MAX_SLOTS 16
 #define VSR_VALUE_BYTES 256
+#define VSR_TEXT_BYTES 256 /* a longer reply with slots is cut between two letters */
 /* The core's own state grows by at most this where pointers are wider than 32 bits. */
 #define VSR_WIDE_POINTER_BYTES (sizeof(void *) > 4 ? 1024 : 0)
 
@@ -88,11 +89,11 @@ struct vsr_result {
     struct vsr_phrase *phrases;
 };
 
-/* What a result means. Texts are UTF-8, and point into the lexicon's image or into `values`. */
+/* What a result means. Texts are UTF-8, and point into the lexicon's image or into the meaning itself. */
 struct vsr_meaning {
     const char *action;   /* "" if it has none; in JSGF, the public rule */
     const char *leads_to; /* the name of the next screen, or "" */
-    const char *question; /* for the first slot that was left out, and so has the value "?"; or null */
+    const char *question; /* for the first slot with the value "?", which is "confirmed" if a yes is lacking; or null */
     uint32_t slot_count;
     struct vsr_slot {
         const char *name, *value;
@@ -100,6 +101,9 @@ struct vsr_meaning {
     char values[VSR_VALUE_BYTES];
     uint32_t asks; /* the number of `question` */
     int answers;   /* whether the sentence answers a question */
+    int declines;  /* whether that answer is a no */
+    const char *reply; /* with its slots filled; null if there is none, or a question comes first */
+    char text[VSR_TEXT_BYTES];
 };
 
 /* `awake` is for the seconds after a wake phrase or a command, or for push-to-talk. It may be `task` again. */
@@ -183,6 +187,7 @@ enum vsr_event {
     VSR_COMMAND = 2,    /* carry out the meaning */
     VSR_QUESTION = 4,   /* ask the meaning's question */
     VSR_NEW_SCREEN = 8, /* show the session's screen */
+    VSR_REPLY = 16,     /* show or say the meaning's reply */
 };
 
 /* `memory` is as for `vsr_start`, and enough for any screen. Returns 0 where that would fail. */

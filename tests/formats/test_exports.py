@@ -48,10 +48,11 @@ ACTIONS = [
     "room",
     "NULL",
 ]
+REPLIES = ["", "", "Going to {room} [at {time}]", 'Say "hi", or; not?', "=1+1", "12:30", "Voilà */ // ça", "555-0100"]
 
 
 def random_design(seed, language=None):
-    chance = random.Random(seed)
+    chance, texts = random.Random(seed), random.Random(-seed)
     screens = chance.sample(["locked", "open", "main-menu", "menu", "home", "2"], chance.randint(1, 4))
     plan = Plan(PRODUCT, tuple(screens), language or chance.choice(list(NAMES)), chance.choice(["", "large"]))
     if "home" not in screens and chance.random() < 0.3:
@@ -67,6 +68,8 @@ def random_design(seed, language=None):
                 leads_to=chance.choice(["", *screens]),
                 addressed=chance.random() < 0.2,
                 role=Role.COMMAND,
+                reply=texts.choice(REPLIES),
+                confirm=texts.choice(["?", *REPLIES]),
             )
         )
     chance.shuffle(entries)

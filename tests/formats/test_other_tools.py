@@ -194,7 +194,7 @@ def test_figures_are_exported_as_text_and_read_back(tmp_path):
     entries = (*map(Entry, figures), Entry("Bob", (), "contact", "contacts", ("02025550101",)))
     assert not export_vocabulary(tmp_path / "out.csv", entries, Plan())
     lines = (tmp_path / "out.csv").read_text("utf-8-sig").splitlines()
-    assert lines[1:] == [*(f"'{text},,,,,,,command," for text in figures), "Bob,,,contacts,'02025550101,,,contact,"]
+    assert lines[1:] == [*(f"'{text},,,,,,,command,,," for text in figures), "Bob,,,contacts,'02025550101,,,contact,,,"]
     assert read_vocabulary(tmp_path / "out.csv").entries == entries
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from vsrphone import compile_lexicon, read_vocabulary
+from vsrphone.compiler.commands import CONFIRMATION
 from vsrphone.compiler.grammar import NO_END
 from vsrphone.compiler.screen import compile_design, compile_phrases
 from vsrphone.design.entry import Entry
-from vsrphone.design.values import MISSING, filled_action
+from vsrphone.design.values import CONFIRMED, MISSING, filled_action
 from vsrphone.formats.grammar import parse_grammar
 from vsrphone.phone.defaults import default_vocabulary, example_designs
 from vsrphone.simulator.cores import CORTEX_M0PLUS
@@ -29,6 +30,9 @@ class Core:
 
     def _text(self, address):
         return self._machine.read(address, np.uint8, 300).tobytes().partition(b"\0")[0].decode() if address else None
+
+    def reply(self):
+        return self._text(int(self._machine.read(MEANING + 16 + 16 * 8 + 256 + 12, np.uint32, 1)[0]))
 
     def understand(self, entry, path=()):
         """Whether it is whole, the action, the next screen, the question, and the slots in order."""
@@ -64,8 +68,12 @@ def test_a_design_s_sentences_mean_the_same(path):
         whole, action, leads_to, question, slots = core.understand(steps[0][1], steps)
         questions = grammar.questions.get(reading.entry, {})
         asked = [question.text for slot, question in questions.items() if reading.values.get(slot) == MISSING]
+        if reading.entry.confirm and not asked:
+            assert slots.pop() == (CONFIRMED, MISSING)
+            asked = [reading.filling(questions[CONFIRMATION].text)]
         assert whole and filled_action(Entry("", action=action), dict(slots)) == reading.action
         assert (leads_to, question) == (reading.entry.leads_to, next(iter(asked), None))
+        assert core.reply() == (None if asked else reading.filling(reading.entry.reply) or None)
         assert not reading.values or slots == list(reading.values.items())
         slots_seen |= reading.values.keys()
     assert len(slots_seen) >= 3
@@ -78,6 +86,20 @@ def test_a_built_in_slot_has_the_same_value(kind):
     for steps in random_paths(grammar, 100):
         whole, *_, slots = core.understand(steps[0][1], steps)
         assert whole and dict(slots) == grammar.reading_of(steps).values
+
+
+def test_a_reply_has_the_same_words():
+    reply = "{size} café [in {duration}, {way}] for {who}{who.kin}. [{size} again] " + "é" * 80
+    entry = Entry("brew [<size>] [in <duration>] [now {way=fast}] [for <who>]", action="brew", reply=reply)
+    grammar = compile_phrases(
+        [entry, "<size> = small | (big | large) {L}", "<who> = me | my <kin>", "<kin> = aunt | son"]
+    )
+    core, replies = Core(grammar), set()
+    for steps in random_paths(grammar, 200):
+        core.understand(steps[0][1], steps)
+        assert core.reply() == grammar.reading_of(steps).filling(reply).encode()[:255].decode(errors="ignore")
+        replies.add(core.reply())
+    assert len(replies) > 30
 
 
 def test_jsgf_gives_its_rule_slots_and_tags():

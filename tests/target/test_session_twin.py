@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.designs import OVEN
+from tests.designs import TALKING_OVEN as OVEN
 from tests.devices import require
 from vsrphone import Session
 from vsrphone.audio.convert import Converter
@@ -17,7 +17,9 @@ SENTENCES = [
     *("hello kitchen", "hello kitchen bake", "hello kitchen what time is it", "bake the bread", "pizza", "potatoes"),
     *("bake pizza for twenty no eighteen minutes", "bake for ten minutes", "twelve", "make it forty minutes"),
     *("pause the oven", "carry on", "switch it off", "it looks like rain again"),
+    *("clean yourself", "yes please", "no thanks"),
 ]
+ENDING = ["hello kitchen bake pizza for ten minutes", "switch it off"]
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +34,8 @@ def example(tmp_path_factory):
 
 def conversation(speak, dice):
     parts = []
-    for text in ["hello kitchen", *dice.choices(SENTENCES, k=24)]:
+    confirmed = ["hello kitchen clean yourself", dice.choice(["yes please", "no thanks"])]
+    for text in [*confirmed, "hello kitchen", *dice.choices(SENTENCES, k=20), *ENDING]:
         samples, rate = speak(text, "rms")
         quiet_s = dice.choice([0, 0, 0, 0, 0, 0, dice.uniform(4.5, 6), dice.uniform(8, 10)])  # near the time-outs
         parts += [samples, np.resize(samples[: rate // 4], int(quiet_s * rate))]
@@ -44,7 +47,7 @@ def as_printed(event):
     if event.kind != "result":
         return [event.kind, event.text]
     slots = [f"{slot}={value}" for slot, value in result.values.items()]
-    return [result.text, result.action.partition("(")[0], *slots] if result.accepted else []
+    return [*filter(None, (result.text, result.action.partition("(")[0])), *slots] if result.accepted else []
 
 
 def test_the_twins_give_the_same_events(speak, example):
@@ -59,4 +62,5 @@ def test_the_twins_give_the_same_events(speak, example):
             *map(as_printed, events)
         ]
         seen |= {event.action.partition("(")[0] or event.kind for event in events}
-    assert seen >= {"wake", "bake", "pause", "off", "question", "screen"}
+        seen |= {event.text for event in events if event.kind == "reply"}
+    assert seen >= {"wake", "bake", "pause", "off", "question", "screen", "clean", "Cleaning", "Cancelled"}

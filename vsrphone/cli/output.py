@@ -15,6 +15,7 @@ def result_line(result: "Result", file: str | None, as_json: bool) -> str:
     line = f"{place}{result.start:.2f}-{result.end:.2f} s  {result.text}  ({result.confidence:.2f}{verdict})"
     line += f"  -> {result.action}" if result.action and result.values else ""
     line += f"  asks: {result.question}" if result.question and result.accepted else ""
+    line += f"  replies: {result.reply}" if result.reply else ""
     line += f"  on {result.screen}" if result.screen else ""
     others = " | ".join(hypothesis.text for hypothesis in result.nbest[1:])
     return f"{line}  or: {others}" if others else line

@@ -11,6 +11,7 @@ from vsrphone.compiler.binding import Binder
 from vsrphone.compiler.slots import Needs
 from vsrphone.compiler.wordings import SILENCE, Wordings
 from vsrphone.design.entry import Entry
+from vsrphone.design.replies import USUAL
 from vsrphone.design.rules import (
     NULL,
     Choice,
@@ -28,6 +29,8 @@ from vsrphone.design.syntax import DIGIT_STRING, branches_of, parse, references_
 from vsrphone.design.values import CONTACT, UNNAMED
 from vsrphone.errors import VocabularyError
 from vsrphone.language.language import language_for
+
+CONFIRMATION = "{yes or no}"  # what is asked for, where no slot is; no slot can have this name
 
 
 class Answer(NamedTuple):
@@ -84,6 +87,8 @@ def pattern_of(entry: Entry) -> Pattern:
 
 
 def question_for(entry: Entry, slot: str, language: str) -> str:
+    if slot == CONFIRMATION:
+        return language_for(language).confirmation if entry.confirm == USUAL else entry.confirm
     own = pattern_of(entry).questions.get(slot, "?")
     return language_for(language).question.format(slot=slot) if own == "?" else own
 

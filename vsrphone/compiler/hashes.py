@@ -89,7 +89,7 @@ def _of_piece(piece: Piece) -> int:
             return _of_texts(f"{slot}={part}" for part in (text if kind == DIGITS else text.split()))
         case Public(rule):
             return _of_texts([f"<{rule}>"])
-        case Sign.ANSWERS:
+        case Sign.ANSWERS | Sign.AGREES | Sign.DECLINES:
             return _of_texts([piece.name])
     return 0
 

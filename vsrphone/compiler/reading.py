@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vsrphone.design.entry import Entry
-from vsrphone.design.values import Sign, Tag, Value, corrected, filled_action, values_of
+from vsrphone.design.replies import filled
+from vsrphone.design.values import CONTACT, Sign, Tag, Value, corrected, filled_action, values_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +41,7 @@ class Reading(NamedTuple):
     slots: dict[str, str]
     values: dict[str, str]
     answers: bool = False  # whether it answers the question that was asked
+    agrees: bool | None = None  # of the answer to a confirmation
 
     @property
     def action(self) -> str:
@@ -51,7 +53,13 @@ class Reading(NamedTuple):
             tags=self.tags + answer.tags,
             slots=corrected(self.slots, answer.slots),
             values=corrected(self.values, answer.values),
+            agrees=answer.agrees,
         )
+
+    def filling(self, template: str) -> str:
+        """A reply or a confirmation, with this sentence's slots."""
+        values = {CONTACT: self.entry.text} if self.entry.is_contact else self.values
+        return filled(template, values | self.slots)
 
 
 def reading_of_entry(entry: Entry) -> Reading:
@@ -63,6 +71,7 @@ def interpret(phrases: Iterable[tuple[str, Iterable[Piece]]]) -> Reading:
     """From the text and the pieces of each phrase."""
     rule, answers, said, tags = "", False, [], []
     command: Entry | None = None
+    agrees: bool | None = None
     runs: list[tuple[list[Value], list[Value]]] = [([], [])]  # of words and of values, from one correction to the next
     for text, pieces in phrases:
         said += [text] if text else []
@@ -80,6 +89,8 @@ def interpret(phrases: Iterable[tuple[str, Iterable[Piece]]]) -> Reading:
                     runs.append(([], []))
                 case Sign.ANSWERS:
                     answers = True
+                case Sign.AGREES | Sign.DECLINES:
+                    agrees = piece is Sign.AGREES
                 case str():
                     tags.append(piece)
     text = " ".join(said)
@@ -87,4 +98,4 @@ def interpret(phrases: Iterable[tuple[str, Iterable[Piece]]]) -> Reading:
     values: dict[str, str] = {}
     for words, own in runs:
         slots, values = corrected(slots, values_of(words)), corrected(values, values_of(own))
-    return Reading(text, rule, command or Entry(text), tuple(tags), slots, values, answers)
+    return Reading(text, rule, command or Entry(text), tuple(tags), slots, values, answers, agrees)

@@ -112,7 +112,7 @@ class Screen:
         pronouncer, source = pronouncer or pronouncer_for(design.plan.language), design.source or "the vocabulary"
         if design.rules:
             return compile_rules([design.rules] * 2, source, pronouncer, design.skipped)
-        if not any(entry.role in FRAMING or entry.addressed or entry.is_pattern for entry in entries):
+        if not any(entry.role in FRAMING or entry.addressed or entry.confirm or entry.is_pattern for entry in entries):
             return compile_tree(entries, source, pronouncer, design.skipped)
         lists = [entry for entry in design.entries if entry.role is Role.LIST]
         members = {CONTACT: spoken_names(design.entries), **design.lists}

@@ -2,6 +2,7 @@
 
     [wake phrase] [words before] command [correction] [words after]
     [words before] answer [words after]
+    yes or no [words after]
     decoy
 
 A correction is a word such as "no" and another value for a slot. It may also come right after that slot.
@@ -10,7 +11,7 @@ A correction is a word such as "no" and another value for a slot. It may also co
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from vsrphone.compiler.commands import Answer, Branch, pattern_of, question_for
+from vsrphone.compiler.commands import CONFIRMATION, Answer, Branch, pattern_of, question_for
 from vsrphone.compiler.grammar import Question
 from vsrphone.compiler.slots import Scope, joined
 from vsrphone.design.design import Design
@@ -64,6 +65,9 @@ def sentences_of(design: Design, pronouncer: Pronouncer) -> Sentences:
         if len(heard := [entry for entry in commands if not entry.addressed]) < len(commands):
             usual = _any_of(parts.sentence(heard) if heard else parts.decoy(said, _NOT_FOR_US), *decoys)
     questions = {entry: parts.questions_of(entry) for entry in commands if entry.is_pattern and parts.resolves(entry)}
+    for entry in commands:
+        if entry.confirm:
+            questions.setdefault(entry, {})[CONFIRMATION] = parts.confirmation_of(entry)
     bodies = usual, addressed, *parts.answers
     rules = {id(body): Rule("", body, NO_SOURCE, references=parts.references) for body in bodies}
     return Sentences([rules[id(body)] for body in bodies], questions, [*parts.skipped, *parts.scope.skipped])
@@ -94,6 +98,7 @@ class _Parts:
         self._correction = Series((Marker(Sign.CORRECTS), _plain(language.corrections, pronouncer, _CORRECTION_NATS)))
         self._answer_opening = _any_of(self._before, _plain(language.before_answers, pronouncer))
         self._answer_closing = _plain(language.after_answers, pronouncer)
+        self._verdicts = {Sign.AGREES: language.yes, Sign.DECLINES: language.no}
 
     def resolves(self, entry: Entry) -> bool:
         try:
@@ -148,6 +153,16 @@ class _Parts:
                 self._numbers[answer.key] = len(self.answers)
             questions[slot] = Question(self._numbers[answer.key], question_for(entry, slot, self.scope.language))
         return questions
+
+    def confirmation_of(self, entry: Entry) -> Question:
+        if CONFIRMATION not in self._numbers:
+            verdicts = (
+                Series((Marker(sign), Listed(tuple(map(Entry, texts)), ((),) * len(texts))))
+                for sign, texts in self._verdicts.items()
+            )
+            self.answers.append(Series((Marker(Sign.ANSWERS), _any_of(*verdicts), self._ending)))
+            self._numbers[CONFIRMATION] = len(self.answers)
+        return Question(self._numbers[CONFIRMATION], question_for(entry, CONFIRMATION, self.scope.language))
 
     def _said_alone(self, answer: Answer) -> Shared:
         return self._alone.setdefault(answer.key, Shared(Series((answer.body, self._ending))))

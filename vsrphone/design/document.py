@@ -23,7 +23,7 @@ from vsrphone.storage import write_atomically
 
 FORMAT = "vsrphone vocabulary"
 VERSION = 3
-_STRINGS = ("text", "action", "screen", "leads_to", "role")
+_STRINGS = ("text", "action", "screen", "leads_to", "role", "reply", "confirm")
 _LISTS = ("pronunciations", "numbers", "labels")
 _FIELDS = (*_STRINGS, *_LISTS, "addressed")
 _PLAN = ("language", "kind", "screens", "model", "sensitivity")
@@ -64,7 +64,7 @@ def write_document(path: Path, entries: Iterable[Entry], plan: Plan) -> None:
 
 
 def _format_entry(entry: Entry) -> str:
-    does_something = entry.purpose or entry.screen or entry.leads_to or entry.addressed
+    does_something = entry.purpose or entry.screen or entry.leads_to or entry.addressed or entry.reply or entry.confirm
     if not (does_something or entry.pronunciations or entry.numbers or entry.labels):
         return f'{{"text": {encode_basestring(entry.text)}}}'  # ten times faster, and most of a long list
     fields = {name: getattr(entry, name) for name in _FIELDS if name == "text" or getattr(entry, name)}

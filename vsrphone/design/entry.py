@@ -32,7 +32,8 @@ class Entry:
     looked up. `action` and `screen` say what the phone does and where; `numbers` are a contact's phone numbers, and
     `labels` their kinds ("mobile", "home", "work" or ""), in the same order, or empty when none is known.
     `leads_to` is the screen that is shown next. An `addressed` entry is heard only after the wake phrase, or with
-    push-to-talk.
+    push-to-talk. `reply` is what the device answers, and `confirm` a question that needs a yes first, or "?" for the
+    usual one. Both may hold slots: see `replies.py`.
 
     Where no `role` is given, it may stand in the action's place, as in `Entry("hey phone", action="wake")`. So whoever
     makes a command with a name from elsewhere says `role=Role.COMMAND`. A text such as `<room> = hall` is a list.
@@ -47,6 +48,8 @@ class Entry:
     leads_to: str = ""
     addressed: bool = False
     role: Role = None  # type: ignore[assignment]
+    reply: str = ""
+    confirm: str = ""
 
     def __post_init__(self) -> None:
         role: Role | None = self.role

@@ -13,6 +13,7 @@ from vsrphone.design.entry import Entry
 CONTACT, LABEL = "contact", "label"  # the names of slots
 UNNAMED = ""  # takes the words of a command that has no action, and so nothing else to mean; it is not reported
 MISSING = "?"  # the value of a slot that is still to be asked for
+CONFIRMED = "confirmed"  # stands as a slot that is missing while a command waits for its yes
 SHOW_CONTACT = "show contact"  # what a contact's name does when it is said alone
 # The kinds of piece. A HEAD, such as "-", begins a value and has no space after it. A TAIL, such as ".5", has none
 # before it. From MINUTES on, neighbours of a kind add up: to a time of day, to "05-03", or to a whole number.
@@ -36,6 +37,8 @@ class Sign(Enum):
     ENDS = auto()  # what follows the command is not waited for
     CORRECTS = auto()  # the slots that follow replace what they held
     ANSWERS = auto()  # the sentence answers a question
+    AGREES = auto()  # to a confirmation
+    DECLINES = auto()
 
 
 Tag = str | Value | Entry | Sign

@@ -142,15 +142,19 @@ class Collector:
         reason = f"repeats line {earlier}" + f" of {file}" * (file != self.file)
         if merged != first:
             reason += f", which takes its {'numbers' if merged.numbers != first.numbers else 'pronunciations'}"
-        elif (entry.purpose, entry.leads_to) != (first.purpose, first.leads_to):
+        elif _effect(entry) != _effect(first):
             reason += " with another action"
-        self.skip(line, entry.text, reason, lost=(entry.purpose, entry.leads_to) != (first.purpose, first.leads_to))
+        self.skip(line, entry.text, reason, lost=_effect(entry) != _effect(first))
 
     def _pronunciations(self, entry: Entry) -> tuple[str, ...]:
         try:
             return tuple(map(self.pronouncer.spell, self.pronouncer.pronounce(entry).variants))
         except VocabularyError:
             return ()
+
+
+def _effect(entry: Entry) -> tuple[str, ...]:
+    return entry.purpose, entry.leads_to, entry.reply, entry.confirm
 
 
 def _emptied_lists(kept: Sequence[Entry], lost: Sequence[Entry]) -> list[Entry]:

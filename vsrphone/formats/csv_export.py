@@ -11,7 +11,18 @@ from vsrphone.design.design import Plan
 from vsrphone.design.document import plan_fields
 from vsrphone.design.entry import Entry
 
-COLUMNS = ("phrase", "pronunciations", "action", "screen", "numbers", "leads to", "addressed", "role")
+COLUMNS = (
+    "phrase",
+    "pronunciations",
+    "action",
+    "screen",
+    "numbers",
+    "leads to",
+    "addressed",
+    "role",
+    "reply",
+    "confirm",
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # What a spreadsheet would turn into a figure, a date, a time or a truth value: 007 into 7, and 1/2 into 2 January.
 _VALUE = re.compile(
@@ -28,7 +39,7 @@ def format_csv(entries: Iterable[Entry], plan: Plan) -> str:
         labelled = zip_longest(entry.numbers, entry.labels[: len(entry.numbers)])
         numbers = " ::: ".join(f"{label}: {number}" if label else number for number, label in labelled)
         cells = [entry.text, "; ".join(entry.pronunciations), entry.action, entry.screen, numbers]
-        cells += [entry.leads_to, "yes" * entry.addressed, entry.role, ""]
+        cells += [entry.leads_to, "yes" * entry.addressed, entry.role, entry.reply, entry.confirm, ""]
         writer.writerow(f"'{cell}" if needs_apostrophe(cell) else cell for cell in cells)
     return output.getvalue()
 

@@ -21,6 +21,8 @@ class Role(StrEnum):
     SCREEN = "screen"
     LEADS_TO = "leads to"
     ADDRESSED = "only when addressed"
+    REPLY = "reply"
+    CONFIRM = "confirmation"
     NAME = "name"
     GIVEN = "given name"
     MIDDLE = "middle name"
@@ -57,6 +59,8 @@ _TITLES = {
         Role.SCREEN: "screens?",
         Role.LEADS_TO: "leads? to|next screen|go to",
         Role.ADDRESSED: "(only when)? addressed",
+        Role.REPLY: "reply|replies|responses?|antwort|reponse|respuesta|risposta|antwoord",
+        Role.CONFIRM: "confirm(ation)?",
         Role.GIVEN: "(first|given|christian) name|first|forename|vorname|prenom|nombre de pila|voornaam|roepnaam",
         Role.MIDDLE: "(middle|additional) name|weitere vornamen|zweiter vorname|(deuxieme|second) prenom"
         "|segundo nombre|secondo nome|middelste naam|tweede naam|tussenvoegsels?",

@@ -76,6 +76,7 @@ def _for_vsrphone_alone(entries: Sequence[Entry], plan: Plan) -> list[str]:
         "screens": any(entry.screen or entry.leads_to for entry in entries),
         "decoys": any(entry.role is Role.DECOY for entry in entries),
         "questions": any(slot.question for slot in slots),
+        "replies and confirmations": any(entry.reply or entry.confirm for entry in entries),
         "the values of slots": bool(slots),
         "pronunciations": any(entry.pronunciations for entry in entries),
         "which entries must be addressed": any(entry.addressed for entry in entries),

@@ -11,6 +11,7 @@ from vsrphone.design import entry as entries
 from vsrphone.design.document import parse_plan, with_words_apart
 from vsrphone.design.entry import CONTACTS, FRAMING, Entry
 from vsrphone.design.patterns import has_syntax
+from vsrphone.design.replies import USUAL
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import Collector, with_numbers
 from vsrphone.formats.columns import Layout, column_name
@@ -80,6 +81,8 @@ def _entry(roles: Sequence[Role], cells: Sequence[str]) -> Entry:
         leads_to=fields.get(Role.LEADS_TO, ""),
         addressed=_YES.fullmatch(addressed) is not None,
         role=entries.Role(role),
+        reply=fields.get(Role.REPLY, "").replace("\n", " "),
+        confirm=as_confirmation(fields.get(Role.CONFIRM, "")),
     )
     numbers = {
         number: label_of(label) or LABELS.get(role, "")
@@ -88,6 +91,12 @@ def _entry(roles: Sequence[Role], cells: Sequence[str]) -> Entry:
         for number, label in _own_numbers(cell)
     }
     return with_numbers(entry, numbers, None) if numbers else entry
+
+
+def as_confirmation(cell: str) -> str:
+    """A question, or a yes or a no to whether one is asked."""
+    plain = anyascii(cell).lower()
+    return USUAL if _YES.fullmatch(plain) else "" if _NO.fullmatch(plain) else cell.replace("\n", " ")
 
 
 def _own_numbers(cell: str) -> Iterator[tuple[str, str]]:

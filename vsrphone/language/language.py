@@ -24,6 +24,10 @@ class Language:
     code: str
     name: str  # in English
     question: str  # asks for a slot that has no question of its own; `{slot}` takes the name
+    confirmation: str  # "Are you sure?"
+    declined: str  # the reply to a no
+    yes: tuple[str, ...]  # answers to a confirmation
+    no: tuple[str, ...]
     labels: Mapping[str, str]  # words that choose among a contact's numbers, and the kind that each means
     hesitations: tuple[str, ...]  # "uh"
     openers: tuple[str, ...]  # "okay"
@@ -77,9 +81,11 @@ def _language(code: str) -> Language:
         code=code,
         name=NAMES[code],
         question=words["question"],
+        confirmation=words["confirmation"],
+        declined=words["declined"],
         labels={word: kind for kind, ways in ways_of(words["labels"]).items() for word in ways},
         opposites=tuple(dict.fromkeys(group for item in items_of(words["opposites"]) for group in _inflected(item))),
-        **{name: tuple(items_of(words[name])) for name in (*lists, "before_answers", "after_answers")},
+        **{name: tuple(items_of(words[name])) for name in (*lists, "before_answers", "after_answers", "yes", "no")},
     )
 
 

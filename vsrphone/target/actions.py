@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsrphone.compiler.commands import CONFIRMATION
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.reading import Piece, Public, Said
 from vsrphone.design.entry import Entry
+from vsrphone.design.replies import groups_of, slots_in
 from vsrphone.design.values import (
+    CONFIRMED,
     CONTACT,
     DAY_MINUTES,
     MINUTES,
+    MISSING,
     SHOW_CONTACT,
     UNNAMED,
     WORDS,
@@ -23,9 +27,13 @@ from vsrphone.design.values import (
     Value,
 )
 from vsrphone.errors import TargetError
+from vsrphone.language.language import language_for
 
-# The kinds of piece, after those of a `Value`. A QUESTION is followed by its number.
-COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END = range(16, 22)
+# The kinds of piece, after those of a `Value`. A QUESTION is followed by its number. So is CONFIRMS, and then by
+# its text. REPLIES is followed by its text too. Such a text is a row of SAYS and FILLS, whose groups begin with a SAYS
+# of the value 1.
+COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END, AGREES, DECLINES, CONFIRMS, REPLIES, SAYS, FILLS = range(16, 28)
+WORDS_MARK = 1  # begins the name of a slot that only holds another's words, for replies
 KIND_SHIFT = 24
 AS_SAID = 0xFFFF_FFFF  # a value that is the entry's own text, so that a list of names shares one run
 NO_RUNS = 0x8000_0000
@@ -47,11 +55,24 @@ def c_string(text: str) -> bytes:
     return text.replace("\0", " ").encode(errors="replace") + b"\0"
 
 
+def _template(text: str) -> Iterator[Coded]:
+    for group in groups_of(text):
+        for at, part in enumerate(group):
+            if at % 2:
+                yield FILLS, chr(WORDS_MARK) + part, part
+            elif part or not at:
+                yield SAYS, part, int(not at)
+
+
 class _Writer:
     def __init__(self, lexicon: Lexicon) -> None:
         self.runs: list[int] = []
         self._is_jsgf = isinstance(lexicon, Grammar) and lexicon.is_jsgf
         self._questions = lexicon.questions if isinstance(lexicon, Grammar) else {}
+        self._language = lexicon.plan.language
+        entries = lexicon.design.entries if isinstance(lexicon, Grammar) and lexicon.design else ()
+        spoken = [slot for entry in entries for text in (entry.reply, entry.confirm) for slot in slots_in(text)]
+        self._spoken = {*spoken, *(slot.partition(".")[0] for slot in spoken)}
         self._texts = bytearray()
         self._pieces: list[tuple[int, int]] = []
         self._text_places: dict[str, int] = {}
@@ -72,24 +93,40 @@ class _Writer:
             case Entry() if piece.is_contact:
                 yield COMMAND, SHOW_CONTACT, piece.leads_to
                 yield from self._coded(Value(CONTACT, piece.text), said)
+                yield from self._speech(piece)
             case Entry():
                 yield from [(COMMAND, piece.action or piece.purpose, piece.leads_to)] * bool(
                     piece.purpose or piece.leads_to
                 )
-                for slot, question in self._questions.get(piece, {}).items():
-                    yield from ((QUESTION, slot, question.text), (ASKS, "", question.number))
+                yield from self._speech(piece)
             case Value(slot, text, kind) if slot != UNNAMED and kind < MINUTES:
                 yield kind, slot, AS_SAID if said and text == said else text
             case Value(slot, text, kind) if slot != UNNAMED:
                 yield kind, slot, int(text) % (DAY_MINUTES if kind == MINUTES else 1 << 32)
             case Sign.CORRECTS | Sign.ANSWERS:
                 yield CORRECTS if piece is Sign.CORRECTS else ANSWERS, "", 0
+            case Sign.AGREES:
+                yield AGREES, "", 0
+            case Sign.DECLINES:
+                yield from ((DECLINES, "", 0), (REPLIES, "", 0), *_template(language_for(self._language).declined))
             case Public(rule):
                 yield COMMAND, rule, ""
             case Said(slot) if self._is_jsgf:
                 yield WORDS, slot, AS_SAID
+            case Said(slot) if slot in self._spoken:
+                yield WORDS, chr(WORDS_MARK) + slot, AS_SAID
             case str() if self._is_jsgf:
                 yield WORDS, JSGF_TAGS, piece
+
+    def _speech(self, entry: Entry) -> Iterator[Coded]:
+        for slot, question in self._questions.get(entry, {}).items():
+            if slot == CONFIRMATION:
+                yield CONFIRMS, CONFIRMED, MISSING
+                yield from ((ASKS, "", question.number), *_template(question.text))
+            else:
+                yield from ((QUESTION, slot, question.text), (ASKS, "", question.number))
+        if entry.reply:
+            yield from ((REPLIES, "", 0), *_template(entry.reply))
 
     def run(self, pieces: Iterable[Piece], said: str = "") -> int:
         if (key := tuple(coded for piece in pieces for coded in self._coded(piece, said))) not in self._run_places:
@@ -116,7 +153,7 @@ def action_tables(lexicon: Lexicon) -> Tables | None:
     """None if nothing in it has an action or a slot."""
     writer = _Writer(lexicon)
     if not isinstance(lexicon, Grammar):
-        acts = any(entry.purpose or entry.leads_to for entry in lexicon.entries)
+        acts = any(entry.purpose or entry.leads_to or entry.reply for entry in lexicon.entries)
         runs = [writer.run([entry], entry.text) for entry in lexicon.entries] if acts else []
         return writer.tables([(0, 0, writer.entry_runs(runs, 0))])
     meanings, of_lists, arcs = lexicon.meanings, dict[int, int](), [(0, 0, NO_RUNS)] * lexicon.openings

@@ -76,8 +76,10 @@ def _with_actions(said: Any, actions: Any, uses: Any) -> tuple[Entry, ...]:
             for e, action, name in parts_of_names
         )
     return tuple(
-        dataclasses.replace(entry, action=action, role=Role(role), addressed=bool(addressed))
-        for (entry, action), (role, addressed) in zip(named, uses, strict=True)
+        dataclasses.replace(
+            entry, action=action, role=Role(role), addressed=bool(addressed), reply=_text(reply), confirm=_text(confirm)
+        )
+        for (entry, action), (role, addressed, reply, confirm) in zip(named, uses, strict=True)
     )
 
 
@@ -92,7 +94,7 @@ def _describe(lexicon: Lexicon) -> dict[str, Any]:
         "phrases": _as_said(design.entries),
         "lists": {name: _as_said(entries) for name, entries in design.lists.items()},
         "actions": {part: _actions(entries) for part, entries in parts.items()},
-        "uses": {part: [(entry.role, entry.addressed) for entry in entries] for part, entries in parts.items()},
+        "uses": {part: [(e.role, e.addressed, e.reply, e.confirm) for e in entries] for part, entries in parts.items()},
     }
 
 

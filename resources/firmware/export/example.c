@@ -100,6 +100,8 @@ static void listen(const int16_t *samples)
         show(session.result, session.lexicon, &session.meaning); /* with VSR_COMMAND, a product would act on it */
     if (events & VSR_QUESTION)
         announce("question\t", session.meaning.question);
+    if (events & VSR_REPLY)
+        announce("reply\t", session.meaning.reply);
     if (events & VSR_NEW_SCREEN)
         announce("screen\t", session.screen->name);
 }

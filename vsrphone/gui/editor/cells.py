@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 from vsrphone.design.design import PRODUCT, Plan
 from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.replies import slots_in
 from vsrphone.design.screens import as_name
+from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
 from vsrphone.formats.phone_numbers import clean_number, is_number, label_of
+from vsrphone.formats.phrase_table import as_confirmation
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.phones import is_ipa, to_ipa
 from vsrphone.language.pronouncer import pronouncer_for
@@ -30,7 +33,9 @@ class Column(IntEnum):
     ACTION = 3
     SCREEN = 4
     LEADS_TO = 5
-    NUMBERS = 6
+    REPLY = 6
+    CONFIRM = 7
+    NUMBERS = 8
 
 
 class Change(NamedTuple):
@@ -81,7 +86,9 @@ def cell_text(entry: Entry, column: int, language: str = ENGLISH) -> str:
         return "; ".join(entry.pronunciations) if mark == "unusable" else phones
     if column == Column.NUMBERS:
         return "; ".join(f"{label}: {n}" if label else n for n, label in labelled_numbers(entry).items())
-    return (entry.text, "", entry.role.value, entry.action, entry.screen, entry.leads_to)[column]
+    return (entry.text, "", entry.role.value, entry.action, entry.screen, entry.leads_to, entry.reply, entry.confirm)[
+        column
+    ]
 
 
 def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = None) -> Change:
@@ -102,7 +109,17 @@ def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = Non
         if (name := as_name(text)) and plan.kind != PRODUCT and name not in (*MENU, *plan.screens):
             raise VocabularyError(f"A command can lead to {', '.join(MENU)}, or a screen that you have made")
         return Change(replace(entry, leads_to=name))
+    if column == Column.REPLY:
+        return Change(replace(entry, reply=text), _strange_slot(entry, text))
+    if column == Column.CONFIRM:
+        return Change(replace(entry, confirm=as_confirmation(text)), _strange_slot(entry, text))
     return Change(with_numbers(entry, _read_numbers(text, labelled_numbers(entry))))
+
+
+def _strange_slot(entry: Entry, template: str) -> str:
+    names = {CONTACT} if entry.is_contact else set(re.findall(r"\w+", entry.text.lower()))
+    strange = [slot for slot in slots_in(template) if not {slot, re.sub(r"\d*(\..*)?$", "", slot)} & names]
+    return f"The phrase has no slot “{strange[0]}”, so nothing is said in its place." if strange else ""
 
 
 def _with_role(entry: Entry, name: str) -> Change:

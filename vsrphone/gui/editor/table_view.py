@@ -27,6 +27,8 @@ _COLUMN_LETTERS = {
     Column.ACTION: 16,
     Column.SCREEN: 14,
     Column.LEADS_TO: 11,
+    Column.REPLY: 16,
+    Column.CONFIRM: 9,
     Column.NUMBERS: 16,
 }
 
