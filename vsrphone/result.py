@@ -120,7 +120,10 @@ class Frame:
     best_stem: int  # -1 between utterances
     active_states: int
     scored_units: int
-    nbest: tuple[Hypothesis, ...]  # of the entries that are complete so far
+    nbest: tuple[Hypothesis, ...]  # of the entries that are complete so far, the best of each meaning
+    # A row for each of the best nodes, best first: its score behind the best, its stem, its place in that stem, and
+    # the leaves of the phrases before it, the latest first. A leaf of 0 is none.
+    paths: "np.ndarray"
     result: Result | None  # of an utterance that ended with this frame
     attention: Attention = Attention.ATTENTIVE
     asked: int = 0  # the number of the open question

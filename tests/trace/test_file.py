@@ -20,6 +20,7 @@ def test_a_trace_comes_back_as_it_was_saved(path):
     assert all(np.array_equal(trace.rows[name], loaded.rows[name]) for name in trace.rows.dtype.names)
     for before, after in zip(trace.searches, loaded.searches, strict=True):
         assert np.array_equal(before.stems, after.stems) and np.array_equal(before.scores, after.scores)
+        assert np.array_equal(before.paths, after.paths)
         assert (before.nbest, before.setup.footprint) == (after.nbest, after.setup.footprint)
         assert all(map(np.array_equal, before.setup.lexicon.tree, after.setup.lexicon.tree))
     assert [each.result.words for each in loaded.utterances()] == [each.result.words for each in trace.utterances()]
@@ -44,7 +45,15 @@ def test_a_cut_foreign_newer_or_missing_file_is_named_with_its_cause(path):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("stems", 1 << 20), ("setup", 2), ("best_stem", 9999), ("lexicon0.links", 0), ("speech_probability", np.nan)],
+    [
+        ("stems", 1 << 20),
+        ("paths", -1),
+        ("path_shapes", 65),
+        ("setup", 2),
+        ("best_stem", 9999),
+        ("lexicon0.links", 0),
+        ("speech_probability", np.nan),
+    ],
 )
 def test_an_index_out_of_range_is_refused(path, name, value):
     file = container.read(KIND, path)

@@ -61,7 +61,7 @@ def test_a_live_trace_keeps_the_last_minute_and_a_paused_copy_stands_still():
     for first in range(0, 3 * MINUTE_FRAMES, 400):
         trace.extend([dataclasses.replace(frames[0], index=first + n) for n in range(400)], [setup] * 400)
         trace.forget()
-        paused = paused or trace.last_minute()
+        paused = paused or trace.minute_before(len(trace))
         assert min(first, MINUTE_FRAMES) <= len(trace) < 1.25 * MINUTE_FRAMES
         assert trace.rows["index"].tolist() == list(range(trace.forgotten, first + 400))
     assert paused.rows["index"].tolist() == list(range(400))

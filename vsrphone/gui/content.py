@@ -85,6 +85,7 @@ class WindowContent(QWidget):
         instruments.model_chosen.connect(self._load_model)
         instruments.message.connect(lambda text: notices.post("panels", text, problem=False))
         self.document.reported.connect(self.phone_pane.show_edit)
+        self.document.opened.connect(instruments.timeline.go_live)  # a replay is of the vocabulary before
         self.document.opened.connect(self._offer_edited_copy)
         self.document.opened.connect(self._offer_wordings)
         self.document.opened.connect(self._show_how_it_was_read)

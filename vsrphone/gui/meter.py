@@ -18,6 +18,7 @@ class LevelMeter(QWidget):
         self.lit = 0
         self.verdict = ""
         self._open = False
+        self._has_heard = False  # any speech. From then on, a low level is only a pause.
         self.setAccessibleName("Input level")
         self.setToolTip(f"The input's peak level, from -{_RANGE_DB} to 0 dB, and whether the VAD takes it for speech")
         self.setMinimumSize(170, 24)
@@ -28,12 +29,13 @@ class LevelMeter(QWidget):
         """`is_open` says whether the input reaches the recogniser."""
         # It falls one segment at a time, so that the eye can follow a short word.
         lit = max(0, self.lit - 1, round(_SEGMENTS * (1 + level.peak_db / _RANGE_DB)))
+        self._has_heard = is_open and (speech or self._has_heard)
         if not is_open:
             verdict = "Off"
         elif level.clipping:
             verdict = "Too loud"
         else:
-            verdict = "Speech" if speech else "Too quiet" if level.too_quiet else "No speech"
+            verdict = "Speech" if speech else "Too quiet" if level.too_quiet and not self._has_heard else "No speech"
         if (lit, verdict, is_open) != (self.lit, self.verdict, self._open):
             self.lit, self.verdict, self._open = lit, verdict, is_open
             self.setAccessibleDescription(verdict)

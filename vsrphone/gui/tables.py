@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -57,7 +57,15 @@ class Table(QTableView):
         self.remark = ""
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.horizontalHeader().setHighlightSections(False)
+        self._fit()
+
+    def _fit(self) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and self.currentIndex().isValid():
@@ -76,6 +84,7 @@ class RowTable(Table):
     chosen = Signal(object)
 
     def __init__(self, name: str, *columns: Column) -> None:
+        self._columns = columns
         super().__init__(name)
         self._rows = _Rows(columns, self)
         self.setModel(self._rows)
@@ -85,12 +94,17 @@ class RowTable(Table):
         self.verticalHeader().hide()
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        for place, column in enumerate(columns):
+        self._fit()
+        self.clicked.connect(lambda index: self.chosen.emit(self.rows[index.row()]))
+
+    def _fit(self) -> None:
+        super()._fit()
+        header = self.horizontalHeader()
+        for place, column in enumerate(self._columns[: header.count()]):
             if column.characters:
                 header.resizeSection(place, self.fontMetrics().horizontalAdvance("n" * column.characters))
             else:
                 header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
-        self.clicked.connect(lambda index: self.chosen.emit(self.rows[index.row()]))
 
     @property
     def rows(self) -> Sequence[Any]:

@@ -1,17 +1,20 @@
 """The window's colours, which follow the system's light or dark theme, and labels that show text as text."""
 
 import html
+import math
 from dataclasses import asdict, dataclass
 from string import Template
 from typing import TypeVar, cast
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QFontInfo, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from vsrphone.paths import RESOURCES
 
 MODES = ("system", "light", "dark")
+SMALLEST_PIXELS = 11  # of any text, before it is scaled
+_FONT_PIXELS = {"small": SMALLEST_PIXELS, "hint": 14, "headline": 19, "heard": 26}
 Widget = TypeVar("Widget", bound=QWidget)
 
 
@@ -114,12 +117,14 @@ QTabBar::tab:hover, QTabBar::tab:focus { background: $tint; }
 QHeaderView::section { background: $raised; color: $muted; border: none; border-bottom: 1px solid $border;
     padding: 3px 6px; }
 QLabel[role="heading"] { font-weight: bold; }
-QLabel[role="headline"] { font-size: 19px; font-weight: bold; }
-QListWidget[role="hints"] { background: transparent; border: none; font-size: 14px; }
+QLabel[role="headline"] { font-size: ${headline}px; font-weight: bold; }
+QListWidget[role="hints"] { background: transparent; border: none; font-size: ${hint}px; }
 QListWidget[role="hints"]::item { padding: 2px 0; border-radius: 4px; }
 QListWidget[role="hints"]::item:hover, QListWidget[role="hints"]::item:focus { background: $tint; }
 QListWidget[role="hints"]::item:selected { color: $text; }
 QTabBar[role="views"]::tab { font-weight: bold; padding: 6px 12px; }
+QLabel[role="heard"] { font-size: ${heard}px; font-weight: bold; }
+QLabel[role="small"] { font-size: ${small}px; color: $muted; }
 QLabel[role="muted"] { color: $muted; }
 QLabel[role="good"] { color: $good; }
 QLabel[role="warn"] { color: $warn; }
@@ -130,7 +135,7 @@ QFrame[role="problem"] { background: $raised; border-left: 4px solid $bad; }
 
 
 class Theme(QObject):
-    """The application's one theme. `changed` is emitted after `palette` has become another."""
+    """The application's one theme. `changed` is emitted after `palette` or `scale` has become another."""
 
     changed = Signal()
 
@@ -138,6 +143,9 @@ class Theme(QObject):
         super().__init__(application)
         self._application = application
         self.mode = "system"
+        self.scale = 1.0  # of all text, and of the panels' pictures
+        self.least_pixels = 0  # for text that is scaled in another way, as the handset's is
+        self._font = application.font()
         self.palette = self._wanted()
         application.setStyle("Fusion")
         application.styleHints().colorSchemeChanged.connect(self._update)
@@ -147,6 +155,15 @@ class Theme(QObject):
         """Follow the system, or stay light or dark: one of `MODES`."""
         self.mode = mode
         self._update()
+
+    def set_scale(self, scale: float, least_pixels: int = 0) -> None:
+        if (scale, least_pixels) != (self.scale, self.least_pixels):
+            self.scale, self.least_pixels, font = scale, least_pixels, QFont(self._font)
+            if scale != 1:
+                font.setPixelSize(max(round(QFontInfo(font).pixelSize() * scale), least_pixels))
+            self._application.setFont(font)
+            self._apply()
+            self.changed.emit()
 
     def _wanted(self) -> Palette:
         if self.mode == "system":
@@ -176,7 +193,9 @@ class Theme(QObject):
         for each in (role.Text, role.WindowText, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
         self._application.setPalette(palette)
-        self._application.setStyleSheet(_STYLE.substitute(asdict(colours), icons=(RESOURCES / "icons").as_posix()))
+        sizes = {role: math.ceil(pixels * self.scale) for role, pixels in _FONT_PIXELS.items()}
+        icons = (RESOURCES / "icons").as_posix()
+        self._application.setStyleSheet(_STYLE.substitute(asdict(colours) | sizes, icons=icons))
 
 
 def theme() -> Theme:
@@ -192,7 +211,7 @@ def named(name: str, widget: Widget) -> Widget:
 
 
 def plain_label(text: str = "", role: str = "") -> QLabel:
-    """A label that never reads its text as markup. Its `role`: headline, heading, muted, good, warn or bad."""
+    """A label that never reads its text as markup. Its `role`: headline, heading, small, muted, good, warn or bad."""
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setText(text)

@@ -1,6 +1,7 @@
 """What every search offers the recogniser, and the parts that all share: emission, phone loop and confidence."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from vsrphone.acoustic.model import Model
 from vsrphone.acoustic.tables import plan_for, tables_for
 from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.tree import Tree
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
 from vsrphone.frontend.gate import probability
@@ -33,13 +35,33 @@ class View(NamedTuple):
     best_stem: int
     active_states: int
     nbest: tuple[Hypothesis, ...]
+    paths: np.ndarray
 
 
-IDLE_VIEW = View(np.zeros(0, np.int32), np.zeros(0, np.int32), -1, 0, ())
+KEPT_PATHS, MOST_COLUMNS = 64, 256
+WHOLE_STEM = 1 << 16  # in a path, for a place within its stem that is not known
+IDLE_VIEW = View(np.zeros(0, np.int32), np.zeros(0, np.int32), -1, 0, (), np.zeros((0, 3), np.int32))
 
 
-def view_of(active: Active, stems: np.ndarray, nbest: tuple[Hypothesis, ...]) -> View:
-    """`stems` has the stem of each active node. A stem's score is that of its best node."""
+def _paths(active: Active, stems: np.ndarray, nodes: np.ndarray | None, backtrace: Sequence[np.ndarray]) -> np.ndarray:
+    bits, tokens = pointer_bits(active.tokens), active.bests[: len(stems)]
+    slots = np.argsort(tokens)[:KEPT_PATHS]
+    within = np.full(len(slots), WHOLE_STEM) if nodes is None else nodes[slots]
+    columns, pointers = [(tokens[slots] >> bits) - active.state.best, stems[slots], within], tokens[slots] % (1 << bits)
+    while pointers.any() and len(columns) < MOST_COLUMNS:
+        leaves, before = backtrace
+        columns.append(np.where(pointers, leaves[pointers], 0))
+        pointers = np.where(pointers, before[pointers], 0)
+    return np.array(columns, np.int32).T
+
+
+def view_of(
+    active: Active, stems: np.ndarray, nbest: tuple[Hypothesis, ...], tree: Tree | None, *backtrace: np.ndarray
+) -> View:
+    """`stems` has the stem of each active node. A stem's score is that of its best node.
+
+    `tree` is that of the active nodes. `backtrace` is the leaf of each backpointer, and the pointer before it.
+    """
     count, state = len(stems), active.state
     ranks = stems.astype(np.int64) << 16
     ranks |= (active.bests[:count] >> pointer_bits(active.tokens)) - state.best
@@ -48,7 +70,8 @@ def view_of(active: Active, stems: np.ndarray, nbest: tuple[Hypothesis, ...]) ->
     firsts = np.concatenate([ranks[:1], ranks[1:][stems_in_order[1:] != stems_in_order[:-1]]])
     alive = int(np.count_nonzero(active.tokens[:, :count] < active.dead))
     best_stem = int(stems[state.best_slot])
-    return View((firsts >> 16).astype(np.int32), (firsts & 0xFFFF).astype(np.int32), best_stem, alive, nbest)
+    paths = _paths(active, stems, tree and active.places["node"][:count] - tree.first_node[stems], backtrace)
+    return View((firsts >> 16).astype(np.int32), (firsts & 0xFFFF).astype(np.int32), best_stem, alive, nbest, paths)
 
 
 def check_phones(phones: tuple[str, ...], model: Model) -> None:

@@ -161,9 +161,10 @@ class DictationDecoder(Decoder):
         if not active.state.count:
             return IDLE_VIEW
         branches = self.search.trees.nodes["branch"][active.places["node"][: active.state.count]]
-        stems = self.dictation.leaves.branches["label"][branches] >> 8
+        labels, pointers = self.dictation.leaves.branches["label"], self.search.pointers
         text = lattice.text(lattice.leaves(self._best_pointer))
-        return view_of(active, stems, (Hypothesis(text, self.utterance.gap),) if text else ())
+        nbest = (Hypothesis(text, self.utterance.gap),) if text else ()
+        return view_of(active, labels[branches] >> 8, nbest, None, pointers["leaf"], pointers["before"])
 
 
 def _chances_right(best: Sentence, rivals: list[Rival]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The decoder for a grammar."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from vsrphone.acoustic.model import Model
 from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import NO_END, Grammar
-from vsrphone.compiler.hashes import DECOY
+from vsrphone.compiler.hashes import BY_ENTRY, DECOY, MASK
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
@@ -46,16 +47,27 @@ class GrammarDecoder(Decoder):
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:
         return self._frame_loop(rows, first, last, clock)
 
-    def sentences(self, most: int) -> list[Sentence]:
-        """The best that are complete, each text once: those still active, and the best with one phrase replaced."""
-        found: dict[str, Sentence] = {}
-        for token, slot in self._complete()[: 4 * most]:
+    def sentences(self, most: int, kind: Callable[[Sentence], object] | None = None) -> list[Sentence]:
+        """The best that are complete: those still active, and the best with one phrase replaced.
+
+        There is one of each `kind`, which is by default the text.
+        """
+        found: dict[object, Sentence] = {}
+        for token, slot in self._complete()[: (8 if kind else 4) * most]:
             sentence = Sentence(token >> POINTER_BITS, self._steps(slot, token & POINTER_MASK))
             for other in [sentence] if found else [sentence, *self._rivals(sentence, token & POINTER_MASK)]:
-                text = self._text(other)
-                if text not in found or other.score < found[text].score:
-                    found[text] = other
+                key = (kind or self._text)(other)
+                if key not in found or other.score < found[key].score:
+                    found[key] = other
         return sorted(found.values(), key=lambda sentence: sentence.score)[:most]
+
+    def _meaning(self, sentence: Sentence) -> int:
+        hashes, path = self.grammar.hashes, self._path(sentence)
+        total = hashes.ends.item(self.grammar.tables.targets[path[-1][0]])
+        for arc, entry in path:
+            total += hashes.arcs.item(arc)
+            total += hashes.entries.item(hashes.offsets[arc] + entry) if hashes.arc_flags[arc] & BY_ENTRY else 0
+        return total & MASK
 
     def _complete(self) -> list[tuple[int, int]]:
         """The (token, slot) of the paths in a sentence's closing silence, best first, with the cost of ending."""
@@ -153,5 +165,7 @@ class GrammarDecoder(Decoder):
         return dataclasses.replace(result, text=reading.text, words=timed)
 
     def view(self) -> View:
-        active, nbest = self.search.active, self._hypotheses(self.sentences(self.settings.nbest))
-        return view_of(active, active.places["stem"][: active.state.count], nbest)
+        active, pointers = self.search.active, self.search.backtrace.pointers
+        nbest = self._hypotheses(self.sentences(self.settings.nbest, self._meaning))
+        stems = active.places["stem"][: active.state.count]
+        return view_of(active, stems, nbest, self.grammar.tree, pointers["leaf"], pointers["before"])

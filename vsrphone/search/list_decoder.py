@@ -98,5 +98,8 @@ class ListDecoder(Decoder):
         return self.result_of(self.lexicon.entries[best.entry], confidence, self._hypotheses(ranked))
 
     def view(self) -> View:
-        active, nbest = self.search.active, self._hypotheses(self._complete(self.settings.nbest))
-        return view_of(active, active.places["stem"][: active.state.count], nbest)
+        active, meanings = self.search.active, dict[int, Complete]()
+        for each in self._complete(self.settings.nbest * (8 if len(self._synonyms) else 1)):
+            meanings.setdefault(self._synonyms[each.entry] if len(self._synonyms) else each.entry, each)
+        nbest = self._hypotheses(list(meanings.values()))
+        return view_of(active, active.places["stem"][: active.state.count], nbest, self.lexicon.tree)

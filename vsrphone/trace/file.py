@@ -4,7 +4,6 @@ import dataclasses
 import re
 import zlib
 from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,7 @@ from vsrphone.language.pronouncer import PAUSE
 from vsrphone.limits import MAX_PHRASE_PHONES
 from vsrphone.profiling.count import timing_number
 from vsrphone.result import Hypothesis, Result, Word
+from vsrphone.search.decoder import KEPT_PATHS, MOST_COLUMNS, WHOLE_STEM
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import ARM9_TIMINGS
 from vsrphone.storage import write_atomically
@@ -106,6 +106,8 @@ def pack_trace(trace: Trace) -> bytes:
     arrays["kept_stems"] = np.array([len(search.stems) for search in trace.searches], np.int32)
     arrays["stems"] = np.concatenate([search.stems for search in trace.searches])
     arrays["scores"] = np.concatenate([search.scores for search in trace.searches])
+    arrays["path_shapes"] = np.array([search.paths.shape for search in trace.searches], np.int32)
+    arrays["paths"] = np.concatenate([search.paths.ravel() for search in trace.searches])
     for lexicon, place in lexicons.items():
         arrays |= {f"lexicon{place}.{name}": array for name, array in lexicon.tree._asdict().items()}
     meta = {
@@ -265,6 +267,20 @@ def _results(file: container.Contents, frames: int) -> dict[int, Result]:
     return results
 
 
+def _paths(file: container.Contents, stems: list[np.ndarray], scores: list[np.ndarray], sizes: np.ndarray) -> list:
+    """`sizes` are the stems of each frame's tree."""
+    if "paths" not in file.arrays:  # the releases before version 3 kept the stems, but not what was said before them
+        rows = (np.stack([b, a, np.full_like(a, WHOLE_STEM)], axis=1) for a, b in zip(stems, scores, strict=True))
+        return [each[:KEPT_PATHS] for each in rows]
+    shapes = file.array("path_shapes", np.int32, len(sizes), 2)
+    file.require(((shapes >= (0, 3)) & (shapes <= (KEPT_PATHS, MOST_COLUMNS))).all(), "path_shapes is out of range")
+    ends = np.cumsum(shapes.prod(axis=1))
+    paths = list(map(np.reshape, np.split(file.array("paths", np.int32, int(ends[-1])), ends[:-1]), shapes))
+    for each, size in zip(paths, sizes, strict=True):
+        file.require((each >= 0).all() and (np.delete(each, (0, 2), axis=1) < size).all(), "a path is not in its tree")
+    return paths
+
+
 def _trace(file: container.Contents) -> Trace:
     rows = _rows(file)
     lexicons = [_lexicon(file, f"lexicon{place}", meta) for place, meta in enumerate(file.meta["lexicons"])]
@@ -276,10 +292,12 @@ def _trace(file: container.Contents) -> Trace:
     sizes = np.array([setup.lexicon.stems for setup in setups])[used]
     inside = (rows["best_stem"] < sizes).all() and ((stems >= 0) & (stems < sizes.repeat(kept))).all()
     file.require(inside and (scores >= 0).all(), "an active stem is not in its tree")
-    results, bounds = _results(file, len(rows)), pairwise([0, *np.cumsum(kept).tolist()])
+    results = _results(file, len(rows))
+    own_stems, own_scores = (np.split(each, np.cumsum(kept)[:-1]) for each in (stems, scores))
+    frames = zip(own_stems, own_scores, file.meta["nbest"], _paths(file, own_stems, own_scores, sizes), strict=True)
     searches = [
-        Search(setups[used[place]], stems[first:last], scores[first:last], _nbest(nbest), results.get(place))
-        for place, ((first, last), nbest) in enumerate(zip(bounds, file.meta["nbest"], strict=True))
+        Search(setups[used[place]], active, behind, _nbest(nbest), results.get(place), paths)
+        for place, (active, behind, nbest, paths) in enumerate(frames)
     ]
     trace = Trace(rows, searches)
     trace.derive(0)

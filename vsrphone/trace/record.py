@@ -82,6 +82,7 @@ class Search(NamedTuple):
     scores: np.ndarray
     nbest: tuple[Hypothesis, ...]
     result: Result | None
+    paths: np.ndarray  # as a `Frame` has them
 
 
 class Utterance(NamedTuple):
@@ -121,7 +122,7 @@ class Trace:
         for frame, setup in zip(frames, setups, strict=True):
             best = np.argsort(frame.stem_scores)[:KEPT_STEMS]
             stems, scores = frame.active_stems[best].astype(np.int32), frame.stem_scores[best].astype(np.int32)
-            self.searches.append(Search(setup, stems, scores, frame.nbest, frame.result))
+            self.searches.append(Search(setup, stems, scores, frame.nbest, frame.result, frame.paths))
         self.derive(first)
 
     def derive(self, first: int) -> None:
@@ -151,10 +152,11 @@ class Trace:
             del self.searches[:old]
             self.forgotten += old
 
-    def last_minute(self) -> "Trace":
+    def minute_before(self, end: int) -> "Trace":
         """A copy, which stays as it is while this one grows."""
-        copy = Trace(self.rows[-MINUTE_FRAMES:].copy(), self.searches[-MINUTE_FRAMES:])
-        copy.forgotten = self.forgotten + len(self) - len(copy)
+        first = max(end - MINUTE_FRAMES, 0)
+        copy = Trace(self.rows[first:end].copy(), self.searches[first:end])
+        copy.forgotten = self.forgotten + first
         return copy
 
     def searched_with(self, lexicon: Lexicon, frames: slice) -> np.ndarray:

@@ -23,6 +23,7 @@ from vsrphone.trace.footprint import measure
 from vsrphone.trace.record import Setup, Trace
 from vsrphone.trace.vocabulary import kind_of, searchable
 
+NO_UTTERANCE = "There is no utterance to replay yet: say something first."
 # The core is too slow to hear the whole minute before each replay. This much settles its noise and level.
 _CORE_HISTORY_FRAMES = 200
 
@@ -55,7 +56,7 @@ def take_at(trace: Trace, place: int) -> Take:
     """The last utterance that began by this frame."""
     utterance = trace.utterance_at(place)
     if not utterance:
-        raise VsrError("There is no utterance to replay yet: say something first.")
+        raise VsrError(NO_UTTERANCE)
     frames = trace.surroundings(utterance)
     before = slice(max(frames.start - int(trace.rows["index"][frames.start]), 0), frames.start)
     return Take(trace.audio(frames), trace.audio(before), trace.searches[utterance.decided].setup)

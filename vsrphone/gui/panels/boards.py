@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QGraphicsOpacityEffect, QHBoxLayout, QPushButton
 
 from vsrphone.gui.panels.drawing import Caption, Note
 from vsrphone.gui.panels.hardware_bar import HardwareBar
@@ -62,6 +62,9 @@ class BoardsPanel(Panel):
         self.rows.setMinimumHeight(40)
         self.rows.show_rows((), _HOW)
         self.rows.chosen.connect(self._choose)
+        self.dimming = QGraphicsOpacityEffect(self.rows, opacity=0.3)  # while the rows are of the last count
+        self.dimming.setEnabled(False)
+        self.rows.setGraphicsEffect(self.dimming)
         self.advice_label.setWordWrap(True)
         explain(self.apply, "Apply", "Make this change")
         self.apply.clicked.connect(lambda: self.advice and self.change_chosen.emit(self.advice.changes))
@@ -80,8 +83,11 @@ class BoardsPanel(Panel):
 
     def draw(self) -> None:
         timeline, hardware = self.timeline, self._hardware_bar.hardware
-        utterance, listening = timeline.trace.utterance_at(timeline.cursor), timeline.listening
+        utterance, listening = timeline.utterance, timeline.listening
         if not (utterance and listening and listening.model):
+            if self._asked:
+                self._failed(self._asked, _HOW)
+                self._asked = ()
             return
         asked = self.take or id(utterance.result), listening.model, listening.settings, hardware
         if asked != self._asked:
@@ -94,6 +100,7 @@ class BoardsPanel(Panel):
 
             self.caption.show_notes([Note(f"Hearing “{utterance.result.text}” on each board…")])
             self._show_advice(None, "")
+            self.dimming.setEnabled(bool(self.rows.rows))
             self.worker.submit("boards", work, partial(self._compared, asked, take), partial(self._failed, asked))
 
     def _compared(self, asked: object, take: Take, outcome: tuple[Sizing, list[Verdict]]) -> None:
@@ -101,6 +108,7 @@ class BoardsPanel(Panel):
             return
         design, verdicts = outcome
         self.rows.show_rows(verdicts)
+        self.dimming.setEnabled(False)
         self.caption.show_notes(
             [Note(f"“{self._heard.text}” on each board", "text"), Note("with the vocabulary that heard it")]
         )
@@ -121,11 +129,16 @@ class BoardsPanel(Panel):
         if asked is self._asked:
             self.caption.show_notes([])
             self.rows.show_rows((), problem)
+            self.dimming.setEnabled(False)
+            self._show_advice(None, "")
 
     def _show_advice(self, advice: Advice | None, text: str) -> None:
         self.advice = advice
         self.advice_label.setText(text)
-        self.apply.setVisible(advice is not None)
+        self.fit()
+
+    def fit(self) -> None:
+        self.apply.setVisible(self.advice is not None and not self.bare)
 
     def stop(self) -> bool:
         """False if its thread is still running."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from vsrphone.gui.panels.drawing import (
     CENTRE,
@@ -35,8 +35,12 @@ from vsrphone.trace.vocabulary import kind_of
 
 DESKTOP_ONLY = "Dictation runs on the desktop only, so it has no clocks or bytes on the device."
 
-_STAGE_NAMES = {"frontend": "cepstra", "vad": "VAD"}
-_STAGE_SERIES = (6, 7, 0, 1, 2, 3)
+STAGE_NAMES = {"frontend": "cepstra", "vad": "VAD", "projection": "neural network"}
+STAGE_SERIES = (6, 7, 0, 1, 2, 3)
+_ABOUT_STAGES = (
+    "The neural network, or projection, turns cepstra into the vectors that the emission scores against Gaussians. "
+    "In the model classic it is one linear layer, as in the papers."
+)
 _FIGURES_EVERY_SECONDS = 0.25  # any faster, and live figures cannot be read
 _BACKLOG_FROM_PIXELS, _MISSES_FROM_PIXELS = 290, 380
 _LAGGING_FRAMES = 20  # the newest frames are still being counted: that is no gap yet
@@ -58,6 +62,7 @@ class ClocksPanel(Panel):
     def __init__(self, timeline: Timeline) -> None:
         super().__init__("ARM clocks", timeline)
         self.bar = HardwareBar()
+        self.knobs = [self.bar]
         self.verdict, self.key, self.comparison = Caption(most_lines=2), Caption(most_lines=2), Caption()
         self.plot = TimePlot("Clocks for each frame", timeline, self._annotate)
         self.backlog_caption, self.backlog_plot = Caption(), TimePlot("Backlog", timeline)
@@ -84,15 +89,15 @@ class ClocksPanel(Panel):
         self.bar.changed.connect(timeline.touch)
         self.bar.pin.toggled.connect(self._pin)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
+    def fit(self) -> None:
         for widget in (self.backlog_caption, self.backlog_plot):
-            widget.setVisible(self.height() >= _BACKLOG_FROM_PIXELS)
+            widget.setVisible(self.room.height() >= _BACKLOG_FROM_PIXELS)
         for widget in (self.misses_caption, self.misses_plot):
-            widget.setVisible(self.height() >= _MISSES_FROM_PIXELS)
+            widget.setVisible(self.room.height() >= _MISSES_FROM_PIXELS)
 
     def refresh(self) -> None:
         super().refresh()
-        if self._figures_due and (not self.timeline.live or time.monotonic() > self._figures_time):
+        if self._figures_due and (not self.timeline.moving or time.monotonic() > self._figures_time):
             self._figures_due, self._figures_time = False, time.monotonic() + _FIGURES_EVERY_SECONDS
             self._show_figures()
 
@@ -103,12 +108,12 @@ class ClocksPanel(Panel):
         chosen, lefts, width = self.plot.columns(clocks.sum(axis=1))
         tops = np.cumsum(clocks[chosen], axis=1)
         for stage, bars in enumerate(self._stages):
-            fill = palette.series[_STAGE_SERIES[stage]]
+            fill = palette.series[STAGE_SERIES[stage]]
             bars.show_bars(lefts, width, tops[:, stage] - clocks[chosen, stage], tops[:, stage], fill)
         highest = max(tops.max(initial=0), self._draw_reference(hardware))
         capacity = hardware.board.mhz * 1e6 * DEADLINE_SECONDS
         self.plot.set_scale(capacity * 1.08 if highest <= capacity * 1.08 else round_up(highest))
-        settled = len(timeline.trace) - _LAGGING_FRAMES * timeline.live
+        settled = len(timeline.trace) - _LAGGING_FRAMES * timeline.moving
         uncounted = ~counted_on(timeline.trace.rows[: max(settled, 0)][timeline.visible], hardware.board)
         edges = np.flatnonzero(np.diff(uncounted, prepend=False, append=False)) + timeline.visible.start
         self.gaps = list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
@@ -189,12 +194,12 @@ class ClocksPanel(Panel):
         shown = load if timeline.live else frame
         key = [Note("Mean MHz:" if timeline.live else "This frame, MHz:" if frame else "This frame is not counted")]
         modelled = self._is_modelled(timeline.visible)
-        names = _STAGE_NAMES | ({"emission": accelerator.LABEL} if modelled else {})
+        names = STAGE_NAMES | ({"emission": accelerator.LABEL} if modelled else {})
         for stage, name in enumerate(STAGES):
             if not (hardware.dsp and name in DSP_STAGES):
                 figure = f" {shown.stage_mhz[stage]:.1f}" if shown else ""
-                key.append(Note(names.get(name, name) + figure, "text", series[_STAGE_SERIES[stage]]))
-        self.key.show_notes(key, accelerator.describe() if modelled else "")
+                key.append(Note(names.get(name, name) + figure, "text", series[STAGE_SERIES[stage]]))
+        self.key.show_notes(key, _ABOUT_STAGES + f"\n{accelerator.describe()}" * modelled)
         self._show_comparison(hardware)
         self.backlog_caption.show_notes([Note("Backlog, ms", "text"), Note("how late the core finishes each frame")])
         means = (f" {load.instruction_misses:,.0f}", f" {load.data_misses:,.0f}") if load else ("", "")
@@ -209,7 +214,7 @@ class ClocksPanel(Panel):
 
     def _verdict(self, load: Load, hardware: Hardware) -> list[Note]:
         """Of the utterance at the cursor, since silence fits anything. Before the first, of what is on the screen."""
-        timeline, heard = self.timeline, self._utterance()
+        timeline, heard = self.timeline, self.timeline.utterance and self._utterance()
         rows = heard.rows if heard else timeline.trace.rows[timeline.visible]
         verdict = verdict_of(rows, hardware, memory_of(timeline.setup, timeline.trace, hardware.board))
         notes = [Note("Measuring…")]

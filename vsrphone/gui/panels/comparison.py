@@ -58,14 +58,14 @@ class Comparison(Canvas):
             rows.append(Row(name, before[name][1], after[name][1], *verdict))
         if any(modelled := [run.searches[0].setup.settings.accelerator for run in (baseline, trace)]):
             rows.append(Row("Emission", *("modelled" if each else "counted" for each in modelled)))
+        self.setFixedHeight(round((_ROW_PIXELS * (len(rows) + 1) + 8) * theme().scale))
         if rows != self.rows:
             self.rows = rows
-            self.setFixedHeight(_ROW_PIXELS * (len(rows) + 1) + 8)
             self.setToolTip(plain_tooltip(f"Before: {rows[0].before}\nNow: {rows[0].after}"))
             self.update()
 
     def paint(self, painter: QPainter) -> None:
-        palette, box = theme().palette, QRectF(self.rect()).adjusted(8, 0, -8, -3)
+        palette, box = theme().palette, self.area.adjusted(8, 0, -8, -3)
         fill_rounded(painter, box, colour(palette.tint, palette.surface, 0.4), 5)
         width = (box.width() - 12 - 74 - 44) / 2
         for place, row in enumerate([Row("", "before", "now"), *self.rows]):

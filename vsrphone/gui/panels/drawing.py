@@ -9,13 +9,13 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
-from vsrphone.gui.theme import plain_tooltip, theme
+from vsrphone.gui.theme import SMALLEST_PIXELS, plain_tooltip, theme
 
 LEFT, RIGHT, CENTRE = (
     int(side | Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextSingleLine)
     for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight, Qt.AlignmentFlag.AlignHCenter)
 )
-SMALL, NORMAL = 11, 12  # pixels
+SMALL, NORMAL = SMALLEST_PIXELS, 12  # pixels, before the theme's scale
 KB = 1000  # bytes, as in the manual
 
 
@@ -24,6 +24,7 @@ def font(pixels: int = NORMAL, bold: bool = False) -> QFont:
     chosen = QApplication.font()
     chosen.setPixelSize(pixels)
     chosen.setBold(bold)
+    chosen.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)  # so that widths hold at every scale
     return chosen
 
 
@@ -55,6 +56,14 @@ def draw_remark(painter: QPainter, box: QRectF, text: str) -> None:
     painter.setFont(font())
     painter.setPen(colour(theme().palette.muted))
     painter.drawText(box.adjusted(12, 0, -12, 0), int(Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap), text)
+
+
+def draw_paragraph(painter: QPainter, box: QRectF, text: str, ink: str, pixels: int = NORMAL) -> float:
+    """From the top of the box, in as many lines as it takes. Returns where it ends."""
+    painter.setFont(font(pixels))
+    painter.setPen(colour(ink))
+    painter.drawText(box, int(Qt.TextFlag.TextWordWrap), text)
+    return painter.boundingRect(box, int(Qt.TextFlag.TextWordWrap), text).bottom()
 
 
 def fill_rounded(painter: QPainter, box: QRectF, fill: QColor, radius: float = 3) -> None:
@@ -103,7 +112,8 @@ class Caption(QWidget):
         self._most_lines = most_lines
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setFixedHeight(self._LINE + 3)
+        self._fit()
+        theme().changed.connect(self._fit)
 
     @property
     def text(self) -> str:
@@ -121,30 +131,31 @@ class Caption(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        if self._most_lines > 1:
-            self.setFixedHeight(round(max((box.bottom() for _, box in self._places()), default=self._LINE + 1)) + 2)
+        bottom = max((box.bottom() for _, box in self._places()), default=self._LINE + 1)
+        self.setFixedHeight(round((bottom + 2) * theme().scale))
 
     def _places(self) -> Iterator[tuple[Note, QRectF]]:
-        x, line, wraps = 8.0, 0, self._most_lines > 1
+        x, line, wraps, room = 8.0, 0, self._most_lines > 1, self.width() / theme().scale
         # Where lines can break, a figure gets room for two digits, so that the break stays where it is.
         texts = [re.sub(r"\b\d\.", "00.", note.text) if wraps else note.text for note in self.notes]
         widths = [
             text_width(text, SMALL, note.strong) + self._KEY * bool(note.swatch)
             for text, note in zip(texts, self.notes, strict=True)
         ]
-        halves = wraps and sum(widths) + self._GAP * len(widths) > self.width()
+        halves = wraps and sum(widths) + self._GAP * len(widths) > room
         for place, (note, width) in enumerate(zip(self.notes, widths, strict=True)):
-            if place and (x + width > self.width() or (halves and not line and place > len(widths) / 2)):
-                x, line = 8.0 + (widths[0] + self._GAP) * (sum(widths[place:]) + 3 * widths[0] < self.width()), line + 1
+            if place and (x + width > room or (halves and not line and place > len(widths) / 2)):
+                x, line = 8.0 + (widths[0] + self._GAP) * (sum(widths[place:]) + 3 * widths[0] < room), line + 1
                 if line == self._most_lines:
                     return
-            yield note, QRectF(x, 1 + line * self._LINE, self.width() - x, self._LINE)
+            yield note, QRectF(x, 1 + line * self._LINE, room - x, self._LINE)
             x += width + self._GAP
 
     def paintEvent(self, event: QPaintEvent) -> None:
         palette = theme().palette
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(palette.surface))
+            painter.scale(theme().scale, theme().scale)
             for note, box in self._places():
                 if note.swatch:
                     painter.fillRect(QRectF(box.left(), box.top() + 3, 9, 9), colour(note.swatch))

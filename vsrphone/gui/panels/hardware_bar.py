@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSpinBox, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QSpinBox, QToolButton, QWidget
 
 from vsrphone.errors import VsrError
 from vsrphone.gui.file_dialog import ask_for_file
@@ -37,7 +37,7 @@ class HardwareBar(QWidget):
         explain(self.core, "Core or board", "A bare core, or a chip with its clock rate, flash and RAM")
         explain(self.core_mhz, "Clock rate", "The core's clock rate")
         explain(self.other_mhz, "Another task", "What another task, such as a music player, needs of the same core")
-        explain(self.dsp, "DSP front end", "Leave the cepstra, the VAD and the projection to a DSP")
+        explain(self.dsp, "DSP front end", "Leave the cepstra, the VAD and the neural network to a DSP")
         explain(self.pin, "Pin", "Keep this utterance's clocks as a line, to compare the next with")
         for board in self._boards.values():
             self.core.addItem(board.title, board.name)
@@ -53,6 +53,8 @@ class HardwareBar(QWidget):
         self.pin.setCheckable(True)
         self.core.activated.connect(self._activated)
         self.dsp.toggled.connect(self.changed)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)  # scaled up, it would widen the window
+        self.setMinimumWidth(480)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 1, 8, 2)
         row.setSpacing(5)

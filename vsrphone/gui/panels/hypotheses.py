@@ -1,4 +1,4 @@
-"""The hypotheses panel: the n-best list, and the winner's confidence against the threshold."""
+"""The hypotheses panel: the best sentence of each meaning, and the winner's confidence against the threshold."""
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -18,6 +18,8 @@ from vsrphone.gui.panels.panel import Canvas, Panel, Table
 from vsrphone.gui.panels.timeline import Timeline
 from vsrphone.gui.theme import theme
 from vsrphone.result import Hypothesis, Result
+from vsrphone.trace.record import Search
+from vsrphone.trace.vocabulary import kind_of
 
 _GAUGE_PIXELS = 36
 _HEADING_PIXELS = 15
@@ -41,11 +43,11 @@ class Ranking(Canvas):
         return "Searching…" if self.searching else "Waiting for speech"
 
     def paint(self, painter: QPainter) -> None:
-        palette, box = theme().palette, QRectF(self.rect()).adjusted(10, 0, -10, -2)
+        palette, box = theme().palette, self.area.adjusted(10, 0, -10, -2)
         self._paint_gauge(painter, box)
         box.setTop(_GAUGE_PIXELS)
         if not self.nbest:
-            waiting = "The likeliest entries appear here, best first."
+            waiting = "The likeliest meanings appear here, best first."
             draw_remark(painter, box, "No path has reached the end of an entry yet." if self.searching else waiting)
             return
         heading = QRectF(box.left(), box.top(), box.width(), _HEADING_PIXELS)
@@ -54,7 +56,9 @@ class Ranking(Canvas):
         height = min(max(room / max(len(self.nbest), 5), _ROW_PIXELS[0]), _ROW_PIXELS[1])
         shown = self.nbest[: int(room / height + 0.01)]
         count = f"best {len(shown)} of {len(self.nbest)}" if len(shown) < len(self.nbest) else ""
-        draw_text(painter, heading, count or ("best first" if self.result else "so far"), palette.muted, LEFT, SMALL)
+        draw_text(
+            painter, heading, count or ("meanings, best first" if self.result else "so far"), palette.muted, LEFT, SMALL
+        )
         pixels = NORMAL if height < 22 else NORMAL + 2
         for rank, (text, score) in enumerate(shown):
             row = QRectF(box.left(), heading.bottom() + rank * height, box.width(), height - 2)
@@ -67,7 +71,7 @@ class Ranking(Canvas):
             draw_text(painter, row, str(score).replace("-", "−"), ink, RIGHT, pixels)
         if self.result and self.cut_short and room - len(shown) * height >= _ROW_PIXELS[0]:
             below = QRectF(box.left() + 22, heading.bottom() + len(shown) * height, box.width() - 22, _ROW_PIXELS[0])
-            draw_text(painter, below, "The other entries were pruned.", palette.muted, LEFT, SMALL)
+            draw_text(painter, below, "All other meanings were pruned.", palette.muted, LEFT, SMALL)
 
     def _paint_gauge(self, painter: QPainter, box: QRectF) -> None:
         palette, result = theme().palette, self.result
@@ -86,6 +90,14 @@ class Ranking(Canvas):
         painter.fillRect(QRectF(mark - 1, 20, 2, 13), colour(palette.text))
 
 
+def _meanings(search: Search) -> tuple[Hypothesis, ...]:
+    """A result's own list has wordings of one meaning, so it serves only where the frame's has no more to tell."""
+    result = search.result
+    if result and (kind_of(search.setup.lexicon) == "dictation" or search.nbest[:1] != result.nbest[:1]):
+        return result.nbest
+    return search.nbest
+
+
 class HypothesesPanel(Panel):
     def __init__(self, timeline: Timeline) -> None:
         super().__init__("Hypotheses", timeline)
@@ -98,7 +110,7 @@ class HypothesesPanel(Panel):
         search = timeline.trace.searches[place] if place >= 0 else None
         setup = search.setup if search else timeline.setup
         ranking.result = search.result if search else None
-        ranking.nbest = () if not search else search.result.nbest if search.result else search.nbest
+        ranking.nbest = _meanings(search) if search else ()
         ranking.threshold = setup.settings.threshold if setup else 0.0
         ranking.searching = search is not None
         ranking.cut_short = bool(setup and len(ranking.nbest) < min(setup.settings.nbest, len(setup.lexicon.entries)))

@@ -1,7 +1,6 @@
 """All panels, their timeline, and the timer that draws them. Whatever is slow goes to a worker."""
 
 import dataclasses
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtGui import QAction, QCursor, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu
 
 from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.lexicon import Lexicon
@@ -19,7 +18,7 @@ from vsrphone.gui.file_dialog import ask_for_file
 from vsrphone.gui.panels.boards import BoardsPanel
 from vsrphone.gui.panels.branches import shape_of
 from vsrphone.gui.panels.clocks import ClocksPanel
-from vsrphone.gui.panels.export import FORMATS
+from vsrphone.gui.panels.export import PICTURES, Title, as_csv, as_image, title_for
 from vsrphone.gui.panels.hardware_bar import restore_number
 from vsrphone.gui.panels.hypotheses import HypothesesPanel
 from vsrphone.gui.panels.memory import MemoryPanel
@@ -41,12 +40,10 @@ from vsrphone.trace.footprint import is_measured, measure
 from vsrphone.trace.load import counted_on, timings_for
 from vsrphone.trace.record import Setup, Trace
 from vsrphone.trace.recorder import Recorder
-from vsrphone.trace.replay import Replay, Take, recount, replay, run, take_at, with_history
+from vsrphone.trace.replay import NO_UTTERANCE, Replay, Take, recount, replay, run, take_at, with_history
 
 _DRAW_MS = 30
 _TRACE_FILES = f"vsrphone traces (*{SUFFIX})"
-# The phone changes its vocabulary after most results. A change that comes later than this is the user's.
-_OWN_CHANGE_SECONDS = 2.0
 
 
 class Instruments(QObject):
@@ -79,7 +76,6 @@ class Instruments(QObject):
         self._measuring: Setup | None = None
         self._recounting: object = None  # the last request, which is not repeated if it fails
         self._costs = Worker("model costs", self)
-        self._last_result, self._result_time = -1, 0.0
         self.switches.settings_changed.connect(self._use_settings)
         self.switches.model_chosen.connect(self.model_chosen)
         self.switches.refused.connect(self.message)
@@ -88,6 +84,7 @@ class Instruments(QObject):
         self.boards.change_chosen.connect(self._apply)
         self.switches.replay.clicked.connect(self.replay)
         self.transport.replay.triggered.connect(self.replay)
+        self.transport.slow.triggered.connect(self.slow_motion)
         timeline.mode_changed.connect(self._forget_replay)
         theme().changed.connect(timeline.touch)
         self._timer = QTimer(self, interval=_DRAW_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -112,19 +109,17 @@ class Instruments(QObject):
         """None where there is nothing to listen for."""
         timeline, listening = self.timeline, self.timeline.listening
         if listening and lexicon is not (listening.lexicon if timeline.has_vocabulary else None):
-            self._collect()
-            if time.monotonic() - self._result_time > _OWN_CHANGE_SECONDS:
-                timeline.edited_at = self._recorder.trace.forgotten + len(self._recorder.trace)
             timeline.has_vocabulary = lexicon is not None
             self._listen_with(dataclasses.replace(listening, lexicon=lexicon or listening.lexicon))
 
     def mark_edit(self, text: str) -> None:
         """The vocabulary is about to change by the user's hand. `text` is the phrase to point out, or ""."""
         self._collect()
-        self.timeline.edited, self._result_time = text, 0.0
+        self.timeline.note_edit(text)
 
     def refresh(self) -> None:
         self._collect()
+        self.timeline.advance()
         self._measure()
         self._recount()
         self._measure_models()
@@ -140,6 +135,20 @@ class Instruments(QObject):
             self._run_replay(self._replay.take if self._replay else take_at(self.timeline.trace, self.timeline.cursor))
         except VsrError as error:
             self.message.emit(str(error))
+
+    def slow_motion(self) -> None:
+        self._collect()
+        if not self.timeline.start_slow_motion():
+            self.message.emit(NO_UTTERANCE)
+
+    def copy_picture(self, panel: Panel | None = None) -> None:
+        """By default of the panel under the pointer, or else of the largest."""
+        shown = [each for each in self.panels.values() if each.isVisible()]
+        pointed = [each for each in shown if each.rect().contains(each.mapFromGlobal(QCursor.pos()))]
+        panel = panel or max(pointed or shown, key=lambda each: each.width() * each.height(), default=self.stems)
+        if self._is_shown(panel):
+            QApplication.clipboard().setImage(as_image(panel, self._title(panel)))
+            self.message.emit(f"Copied “{panel.windowTitle()}” as a picture.")
 
     def show_take(self, samples: np.ndarray, recognizer: Recognizer, settings: Settings) -> None:
         """As a replay: what its lexicon and model make of these samples, from a fresh state."""
@@ -188,10 +197,6 @@ class Instruments(QObject):
             self.timeline.touch()
         if self._recorder.collect():
             self.timeline.follow()
-            trace = self._recorder.trace
-            ends = trace.rows["ended"].nonzero()[0]
-            if len(ends) and (newest := trace.forgotten + int(ends[-1])) != self._last_result:
-                self._last_result, self._result_time = newest, time.monotonic()
 
     def _measure(self) -> None:
         setup, shown = self.timeline.setup, self.memory.isVisible() or self.clocks.isVisible()
@@ -216,12 +221,12 @@ class Instruments(QObject):
     def _recount(self) -> None:
         """The frames on the screen, and the utterance at the cursor, if they were counted on another board.
 
-        Away from live, also those that counting had not reached.
+        While the graphs stand still, also those that counting had not reached.
         """
         timeline, board, trace = self.timeline, self.clocks.bar.hardware.board, self.timeline.trace
         if self._replay or not (timeline.listening and self.clocks.isVisible() and self._worker.idle):
             return
-        stale = ~counted_on(trace.rows, board) & ((trace.rows["counted"] > 0) | (not timeline.live))
+        stale = ~counted_on(trace.rows, board) & ((trace.rows["counted"] > 0) | (not timeline.moving))
         if not stale.any():
             return
         utterance = trace.utterance_at(timeline.cursor)
@@ -301,12 +306,14 @@ class Instruments(QObject):
         separator.setSeparator(True)
         for panel in self.panels.values():
             menu = self._exports.addMenu(panel.windowTitle())
-            for suffix in FORMATS:
-                action = menu.addAction(f"Export as {suffix.upper()}…")
-                action.triggered.connect(partial(self._ask_to_export, panel, suffix))
-                panel.addAction(action)
-        moves = transport.pause, transport.back, transport.forward, transport.replay
-        return [*moves, separator, save, load, self._exports.menuAction()]
+            menu.addAction("Copy as a picture", partial(self.copy_picture, panel))
+            for suffix in (*PICTURES, "csv"):
+                menu.addAction(f"Export as {suffix.upper()}…", partial(self._ask_to_export, panel, suffix))
+            panel.addActions(menu.actions())
+        copy = QAction("&Copy the panel under the pointer", self)
+        copy.setShortcut(QKeySequence("Ctrl+Shift+C"))
+        copy.triggered.connect(lambda: self.copy_picture())
+        return [*transport.buttons, separator, save, load, copy, self._exports.menuAction()]
 
     def _ask_to_save(self) -> None:
         self._collect()
@@ -314,16 +321,24 @@ class Instruments(QObject):
             self.message.emit("There is no trace to save yet: nothing has been heard.")
             return
         # As it is now: by the time a name is chosen, the utterance could have scrolled away.
-        save = partial(self.save_trace, trace=trace.last_minute() if self.timeline.live else trace)
+        save = partial(self.save_trace, trace=trace.minute_before(len(trace)) if self.timeline.live else trace)
         ask_for_file(self.transport, "Save the trace and its audio", _TRACE_FILES, save, SUFFIX[1:])
 
+    def _is_shown(self, panel: Panel) -> bool:
+        if not panel.isVisible():
+            self.message.emit(f"Show the panel “{panel.windowTitle()}” first: its picture is made at its size.")
+        return panel.isVisible()
+
+    def _title(self, panel: Panel) -> Title:
+        pinned = self.clocks.pinned if panel is self.clocks else None
+        return title_for(panel, self.clocks.bar.hardware, pinned.name if pinned else "")
+
     def _ask_to_export(self, panel: Panel, suffix: str) -> None:
-        if not panel.isVisible() and suffix != "csv":
-            self.message.emit(f"Show the panel “{panel.windowTitle()}” first: its picture is exported as it looks.")
-            return
-        panel.refresh()
-        write = partial(self._write, FORMATS[suffix](panel))
-        ask_for_file(self.transport, f"Export {panel.windowTitle()}", f"{suffix.upper()} (*.{suffix})", write, suffix)
+        if suffix == "csv" or self._is_shown(panel):
+            panel.refresh()
+            content = as_csv(panel) if suffix == "csv" else PICTURES[suffix](panel, self._title(panel))
+            title, kinds = f"Export {panel.windowTitle()}", f"{suffix.upper()} (*.{suffix})"
+            ask_for_file(self.transport, title, kinds, partial(self._write, content), suffix)
 
     def _write(self, content: bytes, path: str) -> None:
         def write() -> str:

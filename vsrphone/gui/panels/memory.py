@@ -1,10 +1,11 @@
 """The memory panel: the device's flash and RAM, part by part, against the user's budgets."""
 
 import math
+import zlib
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QBrush, QPainter, QResizeEvent
-from PySide6.QtWidgets import QSpinBox
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtWidgets import QSpinBox, QVBoxLayout
 
 from vsrphone.gui.panels.clocks import DESKTOP_ONLY
 from vsrphone.gui.panels.drawing import (
@@ -31,14 +32,25 @@ from vsrphone.trace.vocabulary import kind_of
 _HEADING_PIXELS, _BAR_PIXELS = 25, 14
 _ROW_PIXELS = (13, 22)
 _COLUMN_PIXELS = 140
-# The parts that grow with the vocabulary, or are largest, get the plainest colours.
-_FIRST_COLOURS = ("projection", "lexicon", "search", "texts", "indices", "atoms", "code")
+# A part keeps its colour whichever others there are. Those that are largest, or grow with the vocabulary, come first.
+_COLOURED = (
+    "projection lexicon texts indices code tables vad confidence tying means codebook penalties actions clusters",
+    "layers atoms search phone_loop buffers stack",
+)
+_FIRST_BUDGETS_KB = 640, 128
 _LIVE = "search, in use"
 _ALWAYS_LISTED = ("lexicon", "search", _LIVE)
 
 
 def _title(part: str) -> str:
-    return "VAD" if part == "vad" else part.replace("_", " ")
+    return {"vad": "VAD", "projection": "neural net"}.get(part) or part.replace("_", " ")
+
+
+def fill_of(part: str) -> QColor:
+    palette, name = theme().palette, part.replace(" ", "_")
+    known = (names.index(name) for names in map(str.split, _COLOURED) if name in names)
+    paler, hue = divmod(next(known, zlib.crc32(name.encode())), len(palette.series))
+    return colour(palette.series[hue], palette.surface, 0.45 * min(paler, 1.5))
 
 
 def abridged(sizes: dict[str, int], most: int) -> dict[str, int]:
@@ -64,6 +76,9 @@ class MemoryBar(Canvas):
         self.budget.setKeyboardTracking(False)
         self.budget.setValue(budget_kb)
         self.budget.valueChanged.connect(lambda: self.update())
+        corner = QVBoxLayout(self)
+        corner.setContentsMargins(0, 1, 8, 0)
+        corner.addWidget(self.budget, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
 
     @property
     def spare_bytes(self) -> int:
@@ -79,31 +94,25 @@ class MemoryBar(Canvas):
             self.setToolTip(plain_tooltip("\n".join(f"{_title(name)}: {size:,} bytes" for name, size in parts.items())))
             self.update()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        width = self.budget.sizeHint().width()
-        self.budget.setGeometry(self.width() - 8 - width, 1, width, _HEADING_PIXELS - 4)
-
     def paint(self, painter: QPainter) -> None:
-        palette, box = theme().palette, QRectF(self.rect()).adjusted(10, 0, -8, -2)
-        line = QRectF(box.left(), 0, self.budget.x() - box.left() - 5, _HEADING_PIXELS - 2)
+        palette, box = theme().palette, self.area.adjusted(10, 0, -8, -2)
+        right, budget = self.budget.x() / theme().scale - 5, "budget"
+        if self.budget.isHidden():
+            right, budget = box.right(), f"budget {self.budget.text()}"
+        line = QRectF(box.left(), 0, right - box.left(), _HEADING_PIXELS - 2)
         title = f"{self.name} {size_text(sum(self.parts.values()))}" if self.parts else self.name
         draw_text(painter, line, title, palette.text, LEFT, NORMAL + 1, bold=True)
         line.setLeft(line.left() + text_width(title, NORMAL + 1, True) + 6)
         verdict = self.verdict if self.parts else ""
         draw_text(painter, line, verdict, palette.bad if self.spare_bytes < 0 else palette.good, LEFT, SMALL, bold=True)
-        if line.width() > text_width(verdict, SMALL, True) + text_width(" budget", SMALL):
-            draw_text(painter, line, "budget", palette.muted, RIGHT, SMALL)
+        if line.width() > text_width(verdict, SMALL, True) + text_width(f" {budget}", SMALL):
+            draw_text(painter, line, budget, palette.muted, RIGHT, SMALL)
         box.setTop(_HEADING_PIXELS)
         if not self.parts:
             draw_remark(painter, box, self.remark)
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        series = palette.series
-        fills = {
-            name: colour(series[place % len(series)], palette.surface, 0.45 * (place >= len(series)))
-            for place, name in enumerate(sorted(self.parts, key=[*_FIRST_COLOURS, *self.parts].index))
-        }
-        brushes = {name: QBrush(fill) for name, fill in fills.items()}
+        brushes = {name: QBrush(fill_of(name)) for name in self.parts}
         sizes = dict(self.parts)
         if self.live_bytes is not None and "search" in sizes:
             sizes[_LIVE], brushes[_LIVE] = self.live_bytes, QBrush(colour(palette.text))
@@ -149,7 +158,9 @@ class MemoryPanel(Panel):
     def __init__(self, timeline: Timeline, hardware_bar: HardwareBar) -> None:
         super().__init__("Memory", timeline)
         self._hardware_bar = hardware_bar
-        self.flash, self.ram = MemoryBar("Flash", 640), MemoryBar("RAM", 128)
+        self.flash, self.ram = map(MemoryBar, ("Flash", "RAM"), _FIRST_BUDGETS_KB)
+        self.knobs = [self.flash.budget, self.ram.budget]
+        self._own_budgets: tuple[int, int] | None = None  # those of a bare core, while a board's stand in their place
         self.column.addWidget(self.flash, 14)
         self.column.addWidget(self.ram, 11)
         hardware_bar.board_chosen.connect(self._take_sizes)
@@ -157,10 +168,12 @@ class MemoryPanel(Panel):
             memory.budget.valueChanged.connect(self._give_budgets)
 
     def _take_sizes(self, board: Board) -> None:
-        if board.flash_bytes and board.ram_bytes:
-            self.flash.budget.setValue(board.flash_bytes // KB)
-            self.ram.budget.setValue(board.ram_bytes // KB)
-            self._give_budgets()
+        own = self._own_budgets or (self.flash.budget.value(), self.ram.budget.value())
+        sizes = board.flash_bytes and board.ram_bytes and (board.flash_bytes // KB, board.ram_bytes // KB)
+        self._own_budgets = own if sizes else None
+        for memory, size in zip((self.flash, self.ram), sizes or own, strict=True):
+            memory.budget.setValue(size)
+        self._give_budgets()
 
     def _give_budgets(self) -> None:
         self._hardware_bar.set_budgets(KB * self.flash.budget.value(), KB * self.ram.budget.value())

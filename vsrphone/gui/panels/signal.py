@@ -21,8 +21,7 @@ from vsrphone.trace.record import Utterance
 _FULL_SCALE = 32768
 _CLIPPING_PEAK = 32000  # below full scale, because resampling rounds a clipped peak off
 _QUIET_SPEECH_PEAK = _FULL_SCALE * 10 ** (-40 / 20)
-_QUIET_INPUT_PEAK = _FULL_SCALE * 10 ** (-55 / 20)
-_WARNING_FRAMES, _QUIET_FRAMES = round(2 / FRAME_SECONDS), round(10 / FRAME_SECONDS)
+_WARNING_FRAMES = round(2 / FRAME_SECONDS)
 _SPECTRUM_RANGE = 150  # steps of a trace's spectrum, about 56 dB
 _MOST_WAVE_COLUMNS = 640
 _VAD_PIXELS, _LABEL_PIXELS, _NEAR_PIXELS = 9, 18, 40
@@ -47,14 +46,13 @@ def _labels(utterance: Utterance, frame_pixels: float) -> list[Label]:
     ]
 
 
-def level_warning(rows: np.ndarray) -> str:
-    """What is wrong with the level of the frames up to the last of these, if anything."""
-    recent = rows[-_WARNING_FRAMES:]
-    if (recent["peak"] >= _CLIPPING_PEAK).any():
+def level_warning(timeline: Timeline) -> str:
+    """What is wrong with the level, if anything. Only an utterance can be too quiet: a pause should be."""
+    rows, utterance = timeline.trace.rows, timeline.utterance
+    if (rows["peak"][: timeline.cursor + 1][-_WARNING_FRAMES:] >= _CLIPPING_PEAK).any():
         return "⚠ The input clips: turn it down"
-    quiet_speech = recent["speech"].sum() >= 10 and recent["peak"].max() < _QUIET_SPEECH_PEAK
-    nothing = len(rows) >= _QUIET_FRAMES and rows["peak"][-_QUIET_FRAMES:].max() < _QUIET_INPUT_PEAK
-    return "⚠ The input is too quiet: turn it up" if quiet_speech or nothing else ""
+    quiet = utterance and rows["peak"][timeline.trace.surroundings(utterance)].max() < _QUIET_SPEECH_PEAK
+    return "⚠ That was too quiet: turn the input up" if quiet else ""
 
 
 @functools.cache
@@ -109,7 +107,7 @@ class SignalPanel(Panel):
             self._spectrogram.setRect(lefts[0], floor, width * len(lefts), ceiling - floor)
         top = self._draw_wave(rows, middle, reach)
         self._find_labels()
-        warning = level_warning(timeline.trace.rows[: timeline.cursor + 1])
+        warning = level_warning(timeline)
         self.caption.show_notes(
             [
                 *([Note(warning, "bad")] if warning else []),

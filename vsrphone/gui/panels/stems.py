@@ -47,8 +47,6 @@ class StemsPanel(Panel):
 
     def _draw_tree(self) -> None:
         timeline, trace, place = self.timeline, self.timeline.trace, self.timeline.searched
-        if timeline.live and place < timeline.cursor and place + trace.forgotten < timeline.edited_at:
-            place = -1
         search = trace.searches[place] if place >= 0 else None
         setup = search.setup if search else timeline.setup
         lexicon = setup.lexicon if setup else None

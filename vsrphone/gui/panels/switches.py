@@ -23,7 +23,6 @@ from PySide6.QtWidgets import (
 from vsrphone.acoustic.model import DEFAULT_MODEL, shipped_models
 from vsrphone.errors import VsrError
 from vsrphone.gui.panels.comparison import Comparison
-from vsrphone.gui.panels.drawing import SMALL, font
 from vsrphone.gui.panels.hardware_bar import HardwareBar
 from vsrphone.gui.panels.panel import Panel, Table, explain
 from vsrphone.gui.panels.timeline import Timeline
@@ -108,6 +107,7 @@ class SwitchesPanel(Panel):
         self.model.activated.connect(lambda: self._choose_model(self.model.currentData()))
         self.defaults.clicked.connect(lambda: self._change(Settings()))
         self.replay.setProperty("role", "primary")
+        self.knobs = [self.model, self.defaults, self.replay]
         self.comparison = Comparison()
         self.comparison.hide()
         top = QGridLayout()
@@ -136,8 +136,7 @@ class SwitchesPanel(Panel):
         grid.setVerticalSpacing(0)
         grid.setColumnStretch(0, 1)
         for title, fields in _grouped_fields().items():
-            heading = plain_label(title.upper(), "muted")
-            heading.setFont(font(SMALL, bold=True))
+            heading = plain_label(title.upper(), "small")
             heading.setContentsMargins(0, 2, 0, 3)
             grid.addWidget(heading, grid.rowCount(), 0, 1, 2)
             for field in fields:
@@ -153,10 +152,9 @@ class SwitchesPanel(Panel):
         control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         control.installEventFilter(self)
         if not isinstance(control, QCheckBox):
-            control.setFixedWidth(104)
+            control.setMinimumWidth(104)
         changed.connect(partial(self._edited, name))
-        sentence = plain_label(f"{text[0].upper()}{text[1:]}.", "muted")
-        sentence.setFont(font(SMALL))
+        sentence = plain_label(f"{text[0].upper()}{text[1:]}.", "small")
         sentence.setWordWrap(True)
         sentence.setContentsMargins(0, 1, 0, 7)
         self.controls[name], self.titles[name], self.sentences[name] = control, plain_label(), sentence

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from vsrphone.frontend.spectrum import FRAME_SECONDS
@@ -58,9 +58,16 @@ class TimePlot(pg.PlotWidget):
     def _restyle(self) -> None:
         palette = theme().palette
         self.setBackground(palette.surface)
+        self.resizeEvent(None)
         for side in ("left", "bottom"):
             self.plotItem.getAxis(side).setPen(palette.border)
             self.plotItem.getAxis(side).setTextPen(palette.muted)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """The scene is the widget at the theme's scale, so its axes and annotations grow with that."""
+        if not self.closed:
+            scene = QRectF(QPointF(), self.size().toSizeF() / theme().scale)
+            pg.GraphicsView.setRange(self, scene, padding=0, disableAutoPixel=False)
 
     def _resized(self) -> None:
         self.box = self._view_box.geometry()
@@ -104,12 +111,12 @@ class TimePlot(pg.PlotWidget):
         """Take the timeline's range, and paint again."""
         timeline = self.timeline
         left, right = timeline.seconds(timeline.right - timeline.span), timeline.seconds(timeline.right)
-        if self._x_state != (state := (left, right, timeline.live, self.width())):
+        if self._x_state != (state := (left, right, timeline.moving, self.box.width())):
             self._x_state = state
-            least = (right - left) * 64 / max(self.width() - _AXIS_PIXELS, 64)
+            least = (right - left) * 64 / max(self.box.width(), 64)
             step = next((step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20) if step >= least), 30)
             times = [step * count for count in range(math.ceil(left / step), math.floor(right / step) + 1)]
-            ticks = [(t, "now" if timeline.live and not t else f"{t:g} s".replace("-", "−")) for t in times]
+            ticks = [(t, "now" if timeline.moving and not t else f"{t:g} s".replace("-", "−")) for t in times]
             self._view_box.setXRange(left, right, padding=0)
             self.plotItem.getAxis("bottom").setTicks([ticks])
         self.viewport().update()
@@ -147,7 +154,7 @@ class TimePlot(pg.PlotWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
             timeline, box = self.timeline, self.box
-            back = (box.right() - event.position().x()) / box.width() * timeline.span
+            back = (box.right() - event.position().x() / theme().scale) / box.width() * timeline.span
             timeline.move_to(
                 min(max(math.floor(timeline.right - back), timeline.visible.start - 2), timeline.right + 1)
             )

@@ -1,16 +1,27 @@
 """The one time axis and the one cursor: which trace the panels show, how much of it, and which frame."""
 
 import enum
+import time
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from vsrphone.frontend.spectrum import FRAME_SECONDS
-from vsrphone.trace.record import MINUTE_FRAMES, Setup, Trace
+from vsrphone.trace.record import MINUTE_FRAMES, Setup, Trace, Utterance
 
 DEFAULT_SPAN_FRAMES = 400
 _LEAST_SPAN_FRAMES = 50
 _SPEECH_FRAMES = 4
+_HOLD_AFTER_FRAMES = 50  # from a result until the graphs stand still. Its frames are counted by then.
+SLOWNESS = 6  # of slow motion
+
+
+def _hears_speech(trace: Trace) -> bool:
+    """In its last frame. A click or a breath must not wipe the last result off the screen."""
+    rows = trace.rows[trace.search_began(len(trace) - 1) :]
+    said = np.count_nonzero((rows["best_stem"] > 0) & (rows["speech"] > 0))
+    return bool(said >= _SPEECH_FRAMES and rows["active_states"][-1] and not rows["flushed"][-1])
 
 
 class Mode(enum.Enum):
@@ -20,8 +31,18 @@ class Mode(enum.Enum):
     FILE = "Trace"
 
 
+class _Motion(NamedTuple):
+    first: int
+    last: int
+    began: float  # by the monotonic clock
+    from_live: bool
+
+
 class Timeline(QObject):
-    """The graphs show the `span` frames before `right`. `revision` changes whenever they must be drawn again."""
+    """The graphs show the `span` frames before `right`. `revision` changes whenever they must be drawn again.
+
+    Live, they stand still after an utterance, on a copy of the trace, until someone speaks again.
+    """
 
     mode_changed = Signal()
 
@@ -33,14 +54,35 @@ class Timeline(QObject):
         self.baseline: Trace | None = None  # in a replay: the same audio, set up as it was when it was heard
         self.listening: Setup | None = None  # what the next utterance will be recognised with
         self.has_vocabulary = True  # not on an empty screen, where `listening` holds the last one's
-        self.edited_at = 0  # the live frames so far, when the vocabulary last changed for another reason than a result
+        self.edited_at = 0  # the live frames so far, when the user last edited or opened a vocabulary
         self.edited = ""  # the phrase that the user last added or changed
         self.cursor, self.right, self.revision = -1, 0, 0
         self.span = self.live_span = DEFAULT_SPAN_FRAMES
+        self.subject = ""  # of a replay that compares something of its own
+        self._held: Trace | None = None
+        self._motion: _Motion | None = None
 
     @property
     def live(self) -> bool:
         return self.mode is Mode.LIVE
+
+    @property
+    def moving(self) -> bool:
+        """Whether the graphs follow the microphone."""
+        return self.trace is self._live
+
+    @property
+    def in_slow_motion(self) -> bool:
+        return self._motion is not None
+
+    @property
+    def utterance(self) -> Utterance | None:
+        """The one at the cursor. Live, one that an earlier vocabulary heard does not count."""
+        utterance = self.trace.utterance_at(self.cursor)
+        return None if utterance and self._is_outdated(utterance.decided) else utterance
+
+    def _is_outdated(self, place: int) -> bool:
+        return self.live and place + self.trace.forgotten < self.edited_at
 
     @property
     def visible(self) -> slice:
@@ -59,14 +101,10 @@ class Timeline(QObject):
         if self.cursor < 0:
             return -1
         rows = self.trace.rows[: self.cursor + 1]
-        if rows["active_states"][-1]:
-            # Live, a click or a breath must not wipe the last result off the screen.
-            began = self.trace.search_began(self.cursor)
-            said = np.count_nonzero((rows["best_stem"][began:] > 0) & (rows["speech"][began:] > 0))
-            if not self.live or (said >= _SPEECH_FRAMES and not rows["flushed"][-1]):
-                return self.cursor
+        if rows["active_states"][-1] and (not self.live or _hears_speech(self.trace)):
+            return self.cursor
         ends = np.flatnonzero(rows["ended"])
-        return int(ends[-1]) if len(ends) else -1
+        return int(ends[-1]) if len(ends) and not self._is_outdated(int(ends[-1])) else -1
 
     def seconds(self, place: float) -> float:
         """Where a frame begins on the axis. What was heard live counts back from its end, so the axis stands still."""
@@ -77,37 +115,76 @@ class Timeline(QObject):
 
     def follow(self) -> None:
         """The live trace has changed."""
+        live, ends = self._live, np.flatnonzero(self._live.rows["ended"])
+        if len(ends):
+            until = int(ends[-1]) + _HOLD_AFTER_FRAMES
+            if not self._held or self._held.forgotten + len(self._held) != live.forgotten + until:
+                self._held = live.minute_before(until) if until <= len(live) else None
+        if self._held and self._held.forgotten + len(self._held) - _HOLD_AFTER_FRAMES < self.edited_at:
+            self._held = None
         if self.live:
-            self.right, self.cursor = len(self.trace), len(self.trace) - 1
-            self.touch()
+            trace = self._held if self._held and not _hears_speech(live) else live
+            if trace is live or trace is not self.trace:
+                self.trace, self.right, self.cursor = trace, len(trace), len(trace) - 1
+                self.touch()
+
+    def note_edit(self, text: str) -> None:
+        """`text` is the phrase to point out, or ""."""
+        self.edited, self.edited_at = text, self._live.forgotten + len(self._live)
+        self.follow()
 
     def go_live(self) -> None:
         self.trace, self.mode, self.baseline, self.span = self._live, Mode.LIVE, None, self.live_span
+        self.subject, self._motion = "", None
         self.follow()
         self.mode_changed.emit()
 
     def pause(self) -> None:
         """Hold the last minute. Recognition goes on behind it."""
         if self.live and len(self.trace):
-            self.trace, self.mode = self.trace.last_minute(), Mode.PAUSED
+            self.trace, self.mode = self.trace.minute_before(len(self.trace)), Mode.PAUSED
             self.right, self.cursor = len(self.trace), len(self.trace) - 1
             self.touch()
             self.mode_changed.emit()
 
-    def show(self, trace: Trace, mode: Mode, name: str = "", baseline: Trace | None = None) -> None:
+    def show(self, trace: Trace, mode: Mode, name: str = "", baseline: Trace | None = None, subject: str = "") -> None:
         """Show a replay or a file, with the cursor on its last result."""
-        self.trace, self.mode, self.name, self.baseline = trace, mode, name, baseline
+        self.trace, self.mode, self.name, self.baseline, self.subject = trace, mode, name, baseline, subject
         self.span = max(min(len(trace), MINUTE_FRAMES if mode is Mode.REPLAY else self.live_span), _LEAST_SPAN_FRAMES)
         self.right = max(len(trace), self.span)
         self.move_to(next((each.decided for each in reversed(trace.utterances())), len(trace) - 1))
         self.mode_changed.emit()
 
     def move_to(self, place: int) -> None:
-        from_end = len(self.trace) - place
+        from_end, self._motion = len(self.trace) - place, None
         self.pause()
         if len(self.trace):
             self.cursor = min(max(len(self.trace) - from_end, 0), len(self.trace) - 1)
             self._reveal()
+
+    def start_slow_motion(self) -> bool:
+        """Have `advance` take the cursor through the utterance there. False if there is none."""
+        from_live = self.live or bool(self._motion and self._motion.from_live)
+        if not self.trace.utterance_at(self.cursor):
+            return False
+        self.pause()
+        utterance = self.trace.utterance_at(self.cursor)
+        assert utterance
+        if self.mode is Mode.PAUSED:
+            frames = self.trace.surroundings(utterance)
+            self.span, self.right = max(frames.stop - frames.start, _LEAST_SPAN_FRAMES), frames.stop
+        self.move_to(utterance.start)
+        self._motion = _Motion(utterance.start, utterance.decided, time.monotonic(), from_live)
+        return True
+
+    def advance(self) -> None:
+        if motion := self._motion:
+            place = motion.first + int((time.monotonic() - motion.began) / (SLOWNESS * FRAME_SECONDS))
+            if place != self.cursor:
+                self.move_to(min(place, motion.last))
+                self._motion = motion if place < motion.last else None
+            if motion.from_live and not self._motion:
+                self.go_live()
 
     def step(self, frames: int) -> None:
         self.move_to(self.cursor + frames)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from vsrphone.gui.panels.drawing import colour
 from vsrphone.gui.panels.panel import explain
-from vsrphone.gui.panels.timeline import Mode, Timeline
+from vsrphone.gui.panels.timeline import SLOWNESS, Mode, Timeline
 from vsrphone.gui.theme import plain_label, set_role, theme
 
 _PAGE_FRAMES = 67
@@ -43,30 +43,40 @@ class Transport(QWidget):
         self.replay = self._action(
             "&Replay the utterance", "F9", "Recognise it again with the present switches", "Replay"
         )
+        self.slow = self._action(
+            "Replay in slow &motion", "Shift+F9", f"Go through the utterance {SLOWNESS} times slower", "Slow motion"
+        )
         self.pause.triggered.connect(lambda: timeline.pause() if timeline.live else timeline.go_live())
         self.back.triggered.connect(lambda: timeline.step(-1))
         self.forward.triggered.connect(lambda: timeline.step(1))
         self.scrubber = Scrubber()
         self.scrubber.valueChanged.connect(self._scrub)
         self.position = plain_label()
-        self.position.setFixedWidth(250)
-        self.buttons = {action: QToolButton() for action in (self.pause, self.back, self.forward, self.replay)}
+        moves, replays = (self.pause, self.back, self.forward), (self.slow, self.replay)
+        self.buttons = {action: QToolButton() for action in (*moves, *replays)}
         for action, button in self.buttons.items():
             button.setDefaultAction(action)
             button.setAccessibleName(action.text().replace("&", ""))
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             button.setAutoRepeat(action in (self.back, self.forward))
-        self.buttons[self.pause].setFixedWidth(104)
         self.pause.setCheckable(True)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 2, 0, 0)
         row.setSpacing(5)
-        for action in (self.pause, self.back, self.forward):
+        for action in moves:
             row.addWidget(self.buttons[action])
         row.addWidget(self.scrubber, 1)
         row.addWidget(self.position)
-        row.addWidget(self.buttons[self.replay])
+        for action in replays:
+            row.addWidget(self.buttons[action])
         timeline.mode_changed.connect(self.refresh)
+        theme().changed.connect(self._fit)
+        self._fit()
+
+    def _fit(self) -> None:
+        """Fixed widths keep the slider still while these texts change."""
+        self.position.setFixedWidth(round(250 * theme().scale))
+        self.buttons[self.pause].setFixedWidth(round(104 * theme().scale))
 
     def _action(self, caption: str, key: str, tip: str, short: str = "") -> QAction:
         action = QAction(caption, self, toolTip=f"{tip} ({key})", iconText=short)
@@ -98,8 +108,9 @@ class Transport(QWidget):
     def _describe(self) -> str:
         timeline = self._timeline
         if timeline.live:
-            return "Live · drag in a graph to look back"
+            return "Live · drag in a graph to look back" if timeline.moving else "Live · held until someone speaks"
         where = f"{timeline.seconds(timeline.cursor):.3f} s · frame {timeline.cursor + 1:,}".replace("-", "−")
         name = timeline.name if timeline.mode is Mode.FILE else timeline.mode.value
+        name = "Slowly" if timeline.in_slow_motion else name
         room = self.position.width() - self.fontMetrics().horizontalAdvance(f" · {where}")
         return f"{self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room)} · {where}"

@@ -101,7 +101,7 @@ class TreeView(Canvas):
         return super().event(event)
 
     def paint(self, painter: QPainter) -> None:
-        box = QRectF(self.rect()).adjusted(8, 2, -6, -2)
+        box = self.area.adjusted(8, 2, -6, -2)
         self.boxes, self._label_boxes = {}, {}
         if not self.lexicon or not self.branches:
             return

@@ -36,11 +36,11 @@ class Curves(Canvas):
         return QPointF(box.left() + box.width() * sensitivity, box.bottom() - box.height() * percent / 100)
 
     def _box(self) -> QRectF:
-        return self.rect().toRectF().adjusted(46, 28, -18, -22)
+        return self.area.adjusted(46, 28, -18, -22)
 
     def _step_at(self, event: QMouseEvent) -> int:
         box = self._box()
-        return min(max(round(_STEPS * (event.position().x() - box.left()) / box.width()), 0), _STEPS)
+        return min(max(round(_STEPS * (event.position().x() / theme().scale - box.left()) / box.width()), 0), _STEPS)
 
     def _reading(self, step: int) -> list[str]:
         figures = ("no takes" if percents is None else f"{percents[step]:.1f}%" for percents in self.sweep)
@@ -50,7 +50,7 @@ class Curves(Canvas):
     def paint(self, painter: QPainter) -> None:
         palette, box = theme().palette, self._box()
         if all(percents is None for percents in self.sweep):
-            draw_remark(painter, self.rect().toRectF(), self._remark)
+            draw_remark(painter, self.area, self._remark)
             return
         for percent in range(0, 101, 25 if box.height() > 90 else 50):
             y = self.point_of(0, percent).y()
@@ -77,7 +77,7 @@ class Curves(Canvas):
                 painter.setPen(key)
                 painter.drawLine(QLineF(x, 13, x + 20, 13))
                 x += 26
-            draw_text(painter, QRectF(x, 4, self.width() - x, 18), text, palette.text, LEFT, NORMAL, not key)
+            draw_text(painter, QRectF(x, 4, self.area.width() - x, 18), text, palette.text, LEFT, NORMAL, not key)
             x += text_width(text, NORMAL, not key) + 20
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
