@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from vsrphone.compiler.commands import CONFIRMATION, Answer, Branch, pattern_of, question_for
 from vsrphone.compiler.grammar import Question
-from vsrphone.compiler.slots import Scope, joined
+from vsrphone.compiler.slots import Scope, lists_by_use
 from vsrphone.design.design import Design
 from vsrphone.design.entry import FRAMING, Entry, Role
 from vsrphone.design.rules import (
@@ -118,25 +118,24 @@ class _Parts:
         return Series((Marker(Sign.BEGINS), words, Marker(Sign.ENDS), Tagged(NULL, entry)))
 
     def sentence(self, commands: Iterable[Entry]) -> Series:
-        whole: list[Listed | Entry] = []
-        groups: dict[str, list[Branch]] = {}
+        whole: list[tuple[Entry, Listed]] = []
+        groups: dict[str, list[tuple[Entry, Branch]]] = {}
         unbegun: list[tuple[Expansion, float]] = []
         for entry in commands:
             if not entry.is_pattern:
-                whole.append(entry)
+                whole.append((entry, Listed((entry,), ((entry,),))))
             elif self.resolves(entry):
                 for branch in pattern_of(entry).branches:
                     if not branch.beginnings:
                         unbegun.append((self._rest(branch), branch.nats))
                     elif branch.key:
-                        groups.setdefault(branch.key, []).append(branch)
+                        groups.setdefault(branch.key, []).append((entry, branch))
                     else:
-                        whole.append(branch.beginnings)
-        plain = joined(each if isinstance(each, Listed) else Listed((each,), ((each,),)) for each in whole)
-        begun = [Series((plain, self._ending))]
+                        whole.append((entry, branch.beginnings))
+        begun = [Series((_any_of(*lists_by_use(whole)), self._ending))]
         for key, group in groups.items():
-            beginnings = joined(branch.beginnings for branch in group if branch.beginnings)
-            begun.append(Series((beginnings, self._rests.setdefault(key, Shared(self._rest(group[0]))))))
+            beginnings = _any_of(*lists_by_use((entry, branch.beginnings) for entry, branch in group if branch.beginnings))
+            begun.append(Series((beginnings, self._rests.setdefault(key, Shared(self._rest(group[0][1]))))))
         choice = Choice(*zip(*((each, 0.0) for each in begun), *unbegun, strict=True))
         return Series((self._before, Marker(Sign.BEGINS), choice))
 

@@ -3,6 +3,7 @@
 import copy
 import functools
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from vsrphone.compiler.binding import Binder, Need, Owners
@@ -125,6 +126,22 @@ def joined(lists: Iterable[Listed]) -> Listed:
         entries += each.entries
         tags += each.tags
     return Listed(tuple(entries), tuple(tags), (*nats, *[0.0] * (len(entries) - len(nats))) if nats else ())
+
+
+def lists_by_use(commands: Iterable[tuple[Entry, Listed]]) -> list[Listed]:
+    """The commands' wordings, with a list for those that are heard in the same places, so that screens share lists.
+
+    Contacts stay apart, since a device can be given others. Of equal wordings, only the first is heard.
+    """
+    uses: dict[tuple[str, bool, bool], list[Listed]] = {}
+    first_uses: dict[str, tuple[str, bool, bool]] = {}
+    for entry, words in commands:
+        use = entry.screen, entry.addressed, entry.is_contact
+        heard = [first_uses.setdefault(each.text.casefold(), use) == use for each in words.entries]
+        if not all(heard):
+            words = Listed(*(tuple(compress(each, heard)) for each in (words.entries, words.tags, words.nats)))
+        uses.setdefault(use, []).append(words)
+    return list(map(joined, uses.values()))
 
 
 @functools.lru_cache(maxsize=1 << 16)

@@ -11,7 +11,8 @@ from vsrphone.acoustic.model import SILENCE
 from vsrphone.compiler.automaton import Automaton, Mark, build_automaton, reached_from
 from vsrphone.compiler.grammar import NO_END, Grammar, Tables
 from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.lists import Label, compile_list
+from vsrphone.compiler.lists import Label, WordList, compile_list
+from vsrphone.compiler.merging import merged
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, Tree
 from vsrphone.compiler.wordings import Wording
 from vsrphone.design.entry import Entry
@@ -29,7 +30,7 @@ def compile_rules(
 ) -> Grammar:
     """`starts` has the rules for each opening. The sentences that need a phrase that cannot be said are left out."""
     labeller = _Labeller(pronouncer, name, list(skipped))
-    automaton = build_automaton(starts, labeller.label, name)
+    automaton = merged(build_automaton(starts, labeller.label, name))
     skipped = tuple(dict.fromkeys(labeller.skipped))
     if not automaton.arcs or automaton.arcs[0].source:
         cause = f" ({skipped[0].text[:40]!r}: {skipped[0].reason})" if skipped else ""
@@ -73,6 +74,7 @@ class _Labeller:
         self.pronouncer, self.skipped = pronouncer, skipped
         self._name = name
         self._entries = 0
+        self._labels: dict[tuple[WordList, tuple], list[Label]] = {}  # by their first tags, which are quick to hash
 
     def label(self, phrases: list[Wording] | Listed, source: Source) -> Label | None:
         ways = [] if isinstance(phrases, Listed) else sorted((w for w in phrases if w.text), key=lambda way: way.nats)
@@ -91,7 +93,13 @@ class _Labeller:
             line = source.line(ways[place].offset) if ways and source.name else None
             where = f" (in {source.name})" if line and source.name != self._name else ""
             self.skipped.append(Skipped(line, entries[place].text, reason + where))
-        return Label(words, tags if any(tags) else (), nats) if words.lexicon else None
+        if not words.lexicon:
+            return None
+        label = Label(words, tags if any(tags) else (), nats)
+        known = self._labels.setdefault((words, tags[0] if tags else ()), [])
+        if label not in known:
+            known.append(label)
+        return known[known.index(label)]
 
 
 def _breadth(automaton: Automaton[Label], start: int) -> int:
