@@ -103,6 +103,7 @@
 
 /* vsrphone/search/grammar_search.py */
 #define GRAMMAR_SEARCH_ANSWER_LEAD 32
+#define GRAMMAR_SEARCH_OPENING_LOOK_AHEAD 96
 #define GRAMMAR_SEARCH_SPARE_SHIFT 4
 
 /* vsrphone/search/grammar_backtrace.py */

@@ -49,11 +49,10 @@ static inline uint32_t hash_of(const struct slot *slot)
     return hash(slot->node, slot->arc);
 }
 
-/* The stems' costs, which are in the tokens, are a grammar's look-ahead. */
+/* For all but the opening silence, the stems' costs, which are in the tokens, are the look-ahead. */
 static inline int32_t look_ahead_of(const struct slot *slot)
 {
-    (void)slot;
-    return 0;
+    return slot->stem ? 0 : GRAMMAR_SEARCH_OPENING_LOOK_AHEAD;
 }
 
 static inline void expect_entries(const struct vsr *vsr, const struct slot *slot, int32_t *histogram, int shift)
@@ -215,6 +214,7 @@ static void expand(struct vsr *vsr)
     struct vsr_active *active = &vsr->active;
     if (vsr->backtrace.free < vsr->settings.phrase_ends)
         vsr_free_unreached(vsr, active->count);
+    active->beam_origin = active->best;
     int32_t limit = pruning_beam(vsr) << POINTER_BITS | POINTER_MASK;
     clear_buckets(active);
     take_transitions(vsr, limit + (active->best << POINTER_BITS));

@@ -99,7 +99,7 @@ static VSR_SPECIALISED int32_t beam_that_fits(const struct vsr *vsr, int32_t bea
     for (uint32_t index = 0, count = vsr->active.count; index < count; index += step) {
         int32_t score = slots[index].score - look_ahead_of(slots + index) - origin;
         if (score <= beam) {
-            histogram[score >> shift] += (int32_t)step;
+            histogram[most(score, 0) >> shift] += (int32_t)step;
             expect_entries(vsr, slots + index, histogram, shift);
         }
     }

@@ -134,7 +134,9 @@ class _Parts:
                         whole.append((entry, branch.beginnings))
         begun = [Series((_any_of(*lists_by_use(whole)), self._ending))]
         for key, group in groups.items():
-            beginnings = _any_of(*lists_by_use((entry, branch.beginnings) for entry, branch in group if branch.beginnings))
+            beginnings = _any_of(
+                *lists_by_use((entry, branch.beginnings) for entry, branch in group if branch.beginnings)
+            )
             begun.append(Series((beginnings, self._rests.setdefault(key, Shared(self._rest(group[0][1]))))))
         choice = Choice(*zip(*((each, 0.0) for each in begun), *unbegun, strict=True))
         return Series((self._before, Marker(Sign.BEGINS), choice))

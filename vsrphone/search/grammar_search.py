@@ -30,6 +30,9 @@ from vsrphone.settings import Settings
 
 DEAD = DEAD_SCORE << POINTER_BITS
 SPARE_SHIFT = 4  # pruning leaves a sixteenth of the list free, beside the reserved slots
+# A breath or a rustle fits some word better than silence. If that pruned the opening silence, no sentence could begin.
+OPENING_LOOK_AHEAD = 96
+_USUAL_NODES = 400  # more gain next to nothing, unless the lists themselves are long
 
 
 class Place(Record):
@@ -62,9 +65,11 @@ class GrammarSearch(NamedTuple):
 
 def sizes_for(grammar: Grammar, max_active: int) -> Sizes:
     """The active list is as long as for a word list with every arc's entries, and has room for what follows one."""
-    entries, reserved = grammar.breadth, 2 * grammar.fan_out
-    slots = (max(max_active, 8) if max_active else 96 + 18 * math.isqrt(entries)) + reserved
-    return Sizes(slots, reserved, min(max(slots >> 5, 16), 256), min(max(slots, 256), 1 << POINTER_BITS))
+    most = max(_USUAL_NODES, 15 * math.isqrt(len(grammar.entries)))
+    nodes = max(max_active, 8) if max_active else min(96 + 18 * math.isqrt(grammar.breadth), most)
+    reserved = min(2 * grammar.fan_out, max(nodes, _USUAL_NODES) // 5)
+    slots = nodes + reserved
+    return Sizes(slots, reserved, min(max(slots >> 5, 16), 256), min(max(slots // 3, 160), 1 << POINTER_BITS))
 
 
 def fresh_search(
@@ -97,6 +102,7 @@ def begin(search: GrammarSearch) -> None:
     for slot in range(active.state.count):
         root = active.places[slot]
         root.node, root.stem, root.arc = 0, 0, search.openings[active.state.count - 1 - slot]
+        active.look_ahead[slot] = OPENING_LOOK_AHEAD
     search.backtrace.pool.free = 0  # so the first frame frees them all
 
 
@@ -133,6 +139,7 @@ def _enter(active: Active, buckets: np.ndarray, node: int, stem: int, arc: int, 
         slot = viterbi.add_node(active, units)
         place = active.places[slot]
         place.node, place.stem, place.arc, place.chain, buckets[bucket] = node, stem, arc, buckets[bucket], slot
+        active.look_ahead[slot] = 0
     viterbi.enter(active, slot, token)
 
 

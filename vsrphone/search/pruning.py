@@ -55,7 +55,7 @@ def beam_that_fits(active: Active, origin: int, beam: int, room: int, step: int)
     for slot in range(0, active.state.count, step):
         score = (active.bests[slot] - origin >> bits) - active.look_ahead[slot]
         if score <= beam:
-            histogram[score >> shift] += step
+            histogram[max(score, 0) >> shift] += step
     for index in range(len(histogram)):
         room -= histogram[index]
         histogram[index] = 0
