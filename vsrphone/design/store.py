@@ -108,6 +108,11 @@ class VocabularyStore:
             plans = (self.plan, plan) if plan != self.plan else None
             self._do(_difference(self.entries, tuple(entries))._replace(plans=plans))
 
+    def change_plan(self, change: Callable[[Plan], Plan]) -> None:
+        """Without a step to undo."""
+        with self._editing:
+            self.plan = change(self.plan)
+
     def undo(self) -> None:
         with self._editing:
             if self._undo:

@@ -27,6 +27,7 @@ from vsrphone.gui.startup import Loaded
 from vsrphone.gui.testbench.bench import Bench
 from vsrphone.gui.testbench.view import BenchView
 from vsrphone.gui.tour import Tour
+from vsrphone.gui.tuning import Tuning
 from vsrphone.gui.warm_up import new_recognizer, warm_up
 from vsrphone.gui.worker import Worker
 from vsrphone.live import State, Status
@@ -41,7 +42,7 @@ _SHARES = [3450, 6550]
 class WindowContent(QWidget):
     def __init__(self, loaded: Loaded, preferences: Preferences) -> None:
         super().__init__()
-        opened, recognizer, self._model, remark = loaded
+        opened, recognizer, given, model, remark = loaded
         self._preferences = preferences
         self._settings = recognizer.settings
         self._may_lose_edits = self._may_lose_typing = self._device_is_remembered = False
@@ -58,6 +59,7 @@ class WindowContent(QWidget):
         self.notices.post("model", remark, problem=False)
         self.versions = VersionsMenu(self.files, self)
         self.instruments = Instruments(self)
+        self.tuning = Tuning(self.document, self.instruments, given, model, self._load_model)
         self.bench = BenchView(Bench(self.document, controller, self.instruments))
         self.dock_area = DockArea(self.instruments, self.editor, self.bench, preferences.docks)
         self._splitter = QSplitter(childrenCollapsible=False)
@@ -82,7 +84,6 @@ class WindowContent(QWidget):
         controller.listening_for.connect(instruments.set_lexicon)
         controller.compile_failed.connect(lambda: instruments.set_lexicon(None))
         instruments.settings_changed.connect(self._apply_settings)
-        instruments.model_chosen.connect(self._load_model)
         instruments.message.connect(lambda text: notices.post("panels", text, problem=False))
         self.document.reported.connect(self.phone_pane.show_edit)
         self.document.opened.connect(instruments.timeline.go_live)  # a replay is of the vocabulary before
@@ -104,6 +105,7 @@ class WindowContent(QWidget):
         self.dock_area.show_view(preferences.view)
         self.instruments.attach(self.controller.recognizer)
         self.instruments.restore_state(preferences.panels)
+        self.tuning.follow()
         self._show_title()
         self._offer_edited_copy()
         self._offer_wordings()
@@ -214,20 +216,19 @@ class WindowContent(QWidget):
 
     def _load_model(self, model: str | None) -> None:
         load = partial(new_recognizer, model, self.document.language, self._settings)
-        self.settings_worker.submit("model", load, lambda made: self._use(model, *made), self._refuse)
+        self.settings_worker.submit("model", load, lambda made: self._use(*made), self._refuse)
 
     def _change_language(self) -> None:
         self.tour.stop()
-        self._load_model(self._model)
+        self._load_model(self.tuning.model)
 
-    def _use(self, model: str | None, recognizer: Recognizer, remark: str) -> None:
-        self._model = model
+    def _use(self, recognizer: Recognizer, remark: str) -> None:
         self.notices.post("model", remark, problem=False)
         self.notices.withdraw("settings")
         self.controller.use_recognizer(recognizer)
-        if recognizer.settings != self._settings:  # they were changed while the model was loading
-            self._apply_settings(self._settings)
         self.instruments.attach(recognizer)
+        if recognizer.settings != self._settings:  # they were changed while the model was loading
+            self.instruments.switches.change(**vars(self._settings))
 
     def _refuse(self, problem: str) -> None:
         self.notices.post("settings", problem)

@@ -54,7 +54,7 @@ class LanguageSwitch:
     def _convert(self, language: str) -> None:
         self._document.rearrange(
             f"Changed the language to {NAMES[language]}",
-            lambda entries, plan: (entries, replace(plan, language=language)),
+            lambda entries, plan: (entries, replace(plan, language=language, model="")),
         )
 
     def _opened(self) -> None:

@@ -22,7 +22,8 @@ _STEPS = 6
 class Loaded(NamedTuple):
     opened: "Opened"
     recognizer: "Recognizer"
-    model: str | None  # the one that was asked for
+    given: str | None  # the model on the command line
+    model: str | None  # that one, or the design's
     remark: str  # if the recogniser has another
 
 
@@ -54,7 +55,7 @@ class Startup(QWidget):
         """Runs on a worker. The imports are here because they are a large part of the wait."""
         compile_ahead(GRAMMAR, LIST)
         self._stepped.emit("Reading the vocabulary")
-        from vsrphone.acoustic.model import load_model
+        from vsrphone.acoustic.model import load_model, shipped_models
         from vsrphone.gui.editor.opening import open_vocabulary
         from vsrphone.language.phones import language_of
 
@@ -67,7 +68,10 @@ class Startup(QWidget):
         warm_up_input()
 
         self._stepped.emit("Preparing the recogniser")
-        recognizer, remark = new_recognizer(model, opened.store.plan.language)
+        # A design's own model file may be gone, which must not keep the window shut. It is loaded later.
+        plan = opened.store.plan
+        first = model or (plan.model if plan.model in shipped_models() else None)
+        recognizer, remark = new_recognizer(first, plan.language, plan.settings())
 
         self._stepped.emit("Preparing the search")
         with contextlib.suppress(VocabularyError):  # the controller reports it, and the editor can put it right
@@ -76,7 +80,7 @@ class Startup(QWidget):
         self._stepped.emit("Preparing the instruments")
         import vsrphone.gui.content  # noqa: F401
 
-        return Loaded(opened, recognizer, model, remark)
+        return Loaded(opened, recognizer, model, first, remark)
 
     def _show_step(self, text: str) -> None:
         self.step.setText(f"{text}…")

@@ -31,13 +31,18 @@ def warm_up(lexicon: Lexicon, model: Model, settings: Settings) -> None:
         _warmed_up.add((type(lexicon), settings))
 
 
+def usual_model(language: str) -> str:
+    """The language's most accurate."""
+    return _ENGLISH_MODEL if language == ENGLISH else DEFAULT_MODEL
+
+
 def new_recognizer(model: str | None, language: str, settings: Settings | None = None) -> tuple[Recognizer, str]:
     """A recogniser that still needs its vocabulary. No dictionary has its one word, so letter-to-sound is loaded.
 
-    With no `model`, it has the language's most accurate. If `model` is another language's, the language's own takes
+    With no `model`, it has the `usual_model`. If `model` is another language's, the language's own takes
     its place, and a remark says so.
     """
-    model = model or (_ENGLISH_MODEL if language == ENGLISH else DEFAULT_MODEL)
+    model = model or usual_model(language)
     loaded, remark = model_for(language) if model == DEFAULT_MODEL else load_model(model), ""
     if (own := language_of(loaded.phones)) and own != language:
         name, loaded = loaded.name, model_for(language)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from vsrphone.compiler.samples import check, check_typed
 from vsrphone.compiler.slots import Scope
-from vsrphone.design.design import Note, Plan
+from vsrphone.design.design import LIST, Note, Plan
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.screens import Rearranged, add_named_screens, screen_names
 from vsrphone.errors import Skipped, VocabularyError
@@ -47,6 +47,8 @@ class Document(QObject):
         self._assessor, self.autosave = Worker("assessor", self), Autosave(self)
         # The table's: it takes the text of an open cell, and is false if that has a mistake.
         self.finish_typing: Callable[[], bool] = lambda: True
+        # The window's: it puts the model and the sensitivity that are in use into a plan.
+        self.tuned: Callable[[Plan], Plan] = lambda plan: plan
         self.adopt(opened)
         self.autosave.saved.connect(self._take_in_edits)
         controller.listening_for.connect(self._follow_up)
@@ -66,6 +68,11 @@ class Document(QObject):
         return bool(self.original) and (
             self.autosave.edited or any(copy.path == self.store.path for copy in self.copies)
         )
+
+    @property
+    def keeps_tuning(self) -> bool:
+        """The phone does not, and a switch is no reason to make an edited copy of a word list."""
+        return bool(self.name) and (self.plan.kind != LIST or not self.original or self.is_edited_copy)
 
     @property
     def language(self) -> str:
@@ -135,6 +142,11 @@ class Document(QObject):
         """An edit of the screens. False if it was refused, which is reported."""
         return self.finish_typing() and self._edit(summary, partial(self.store.rearrange, change))
 
+    def retune(self, summary: str) -> None:
+        """Store the model and the sensitivity that are in use. Like any switch, this is no step to undo."""
+        self.store.change_plan(self.tuned)
+        self.note_edit(summary, ())
+
     def remove(self, entries: Iterable[Entry]) -> None:
         if gone := set(map(id, entries)):
             rows = [row for row, entry in enumerate(self.store.entries) if id(entry) in gone]
@@ -177,6 +189,7 @@ class Document(QObject):
     def rename(self, name: str) -> None:
         """The store has moved to a file of this name, so it is no longer a copy of anything."""
         self.name, self.original, self.copies, self.skipped, self.notes, self.layout = name, None, (), (), (), None
+        self.plan = self.store.plan
         self.autosave.watch(self.store)
         self.changed.emit()
         self.opened.emit()
@@ -202,6 +215,8 @@ class Document(QObject):
         """After a change of the store. `recent` are the entries that it was about."""
         if self._is_behind():
             self.autosave.edited, self._recent = True, recent
+            if self.keeps_tuning and not self.store.plan.model:
+                self.store.change_plan(self.tuned)
             self._publish(summary, warning)
 
     def _is_behind(self) -> bool:

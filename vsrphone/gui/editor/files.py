@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Plan
 from vsrphone.errors import VocabularyError
 from vsrphone.formats.columns import Layout
 from vsrphone.formats.export import export_vocabulary
@@ -18,7 +19,7 @@ class Files:
         self._phone_language = document.language
 
     def new(self) -> None:
-        self._go_over(partial(new_design, self.document.language))
+        self._go_over(partial(new_design, self.document.tuned(Plan(PRODUCT, (FIRST_SCREEN,), self.document.language))))
 
     def open(
         self, path: Path | str | None, copy: Path | None = None, layout: Layout | None = None, language: str = ""
@@ -54,6 +55,8 @@ class Files:
             with contextlib.suppress(VocabularyError):  # a file that cannot be written is a reason to choose another
                 if edited:
                     store.save()
+            if not store.plan.model:
+                store.change_plan(document.tuned)
             store.save_as(target)
             if is_untitled(before) and before.resolve() != target.resolve():
                 with contextlib.suppress(OSError):

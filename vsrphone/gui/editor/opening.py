@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from vsrphone.design.design import FIRST_SCREEN, PRODUCT, Note, Plan
+from vsrphone.design.design import Note, Plan
 from vsrphone.design.store import VocabularyStore
 from vsrphone.errors import Skipped
 from vsrphone.formats.columns import Layout
@@ -60,10 +60,10 @@ def open_vocabulary(
     )
 
 
-def new_design(language: str = ENGLISH) -> Opened:
+def new_design(plan: Plan) -> Opened:
     """Its file appears with the first edit, and stays in the configuration folder until it is given a name."""
     path = _untitled_folder() / f"{UNTITLED} {datetime.now():%Y-%m-%d %H.%M.%S.%f}.json"
-    return _opened(VocabularyStore(path, (), Plan(PRODUCT, (FIRST_SCREEN,), language)), UNTITLED)
+    return _opened(VocabularyStore(path, (), plan), UNTITLED)
 
 
 def untitled_designs() -> list[Path]:

@@ -79,8 +79,9 @@ class Inputs:
         settings = dataclasses.replace(
             self.settings, sensitivity=other.settings.sensitivity, reject=other.settings.reject
         )
-        same = self.takes is other.takes and self.entries is other.entries and self.model is other.model
-        return same and (self.plan, settings, self.surroundings) == (other.plan, other.settings, other.surroundings)
+        same = self.takes is other.takes and self.entries == other.entries and self.model is other.model
+        plan = dataclasses.replace(self.plan, model=other.plan.model, sensitivity=other.plan.sensitivity)
+        return same and (plan, settings, self.surroundings) == (other.plan, other.settings, other.surroundings)
 
     def scenes(self) -> Iterator[Scene]:
         return scenes_of(self.entries, self.plan, self.model, self.settings)
