@@ -21,7 +21,8 @@ from vsrphone.audio.manifest import Clip, read_manifests
 from vsrphone.compiler.screen import compile_design
 from vsrphone.evaluation import scoring
 from vsrphone.evaluation.answers import comparable
-from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, run_trial
+from vsrphone.evaluation.scenes import Scene
+from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings
 from vsrphone.evaluation.signals import CONDITIONS, loud_power, room_sound
 from vsrphone.phone.defaults import default_vocabulary, phone_phrases
 from vsrphone.recognizer import Recognizer
@@ -63,13 +64,13 @@ def stream_trials(recognizer: Recognizer, commands: Sequence[Recording]) -> list
 
 
 def robustness(recognizer: Recognizer, commands: Sequence[Recording]) -> Figures:
-    entries = {command.text for command in commands}
-    yield {"figure": "clips", **error_rates([run_trial(recognizer, command, entries) for command in commands])}
+    scene = Scene(recognizer)
+    yield {"figure": "clips", **error_rates(scene.trials(commands))}
     yield {"figure": "one_stream", **error_rates(stream_trials(recognizer, commands))}
     for name, spoil in CONDITIONS.items():
         random = np.random.default_rng(0)
         spoiled = (dataclasses.replace(command, samples=spoil(command.samples, random)) for command in commands)
-        yield {"figure": name, **error_rates([run_trial(recognizer, command, entries) for command in spoiled])}
+        yield {"figure": name, **error_rates(scene.trials(spoiled))}
 
 
 def latency(recognizer: Recognizer, commands: Sequence[Recording]) -> Figures:
@@ -150,7 +151,7 @@ def calibration(
         for place, group in enumerate(groups):
             recognizer = Recognizer(group + fillers[: size - len(group)], model, _SETTINGS)
             clips = [command for command in commands if command.text in group] + foreign[place :: len(groups)]
-            trials += [run_trial(recognizer, clip, group) for clip in clips]
+            trials += Scene(recognizer).trials(clips)
         bands = scoring.calibration(trials)
         gaps = [abs(band["confidence"] - band["right"]) for band in bands]
         yield {

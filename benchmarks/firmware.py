@@ -15,9 +15,9 @@ import numpy as np
 from vsrphone.acoustic.model import Model, load_model, shipped_models
 from vsrphone.audio.convert import RATE
 from vsrphone.evaluation.published import PAPER_ENTRIES
-from vsrphone.evaluation.scoring import Recording
+from vsrphone.evaluation.scoring import Recording, spread
 from vsrphone.evaluation.signals import room_sound
-from vsrphone.evaluation.task import Task, load_fillers, load_task, spread
+from vsrphone.evaluation.task import Task, load_fillers, load_task
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.phone.phone import Phone
 from vsrphone.profiling.counter import Counter

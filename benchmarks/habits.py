@@ -16,9 +16,8 @@ from vsrphone.acoustic.model import DEFAULT_MODEL, Model, load_model
 from vsrphone.audio.convert import RATE
 from vsrphone.audio.manifest import read_manifests
 from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.evaluation.scoring import Recording, latency_figures, load_recordings, percent
+from vsrphone.evaluation.scoring import Recording, latency_figures, load_recordings, percent, spread
 from vsrphone.evaluation.signals import loud_power, room_sound, speech_span
-from vsrphone.evaluation.task import spread
 from vsrphone.evaluation.word_errors import Edits, edits
 from vsrphone.formats.grammar import parse_grammar
 from vsrphone.recognizer import Recognizer

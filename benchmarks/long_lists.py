@@ -8,7 +8,8 @@ import json
 from pathlib import Path
 
 from vsrphone.acoustic.model import DEFAULT_MODEL, load_model
-from vsrphone.evaluation.task import Task, load_fillers, load_task, spread
+from vsrphone.evaluation.scoring import spread
+from vsrphone.evaluation.task import Task, load_fillers, load_task
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import DEFAULT_BOARD
 

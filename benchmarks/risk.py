@@ -19,8 +19,9 @@ from vsrphone.compiler.confusion import rank_by_risk
 from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.evaluation.answers import comparable
 from vsrphone.evaluation.conditions import load_condition
-from vsrphone.evaluation.runs import Run, Scene, hear_all
+from vsrphone.evaluation.runs import Run, hear_all
 from vsrphone.evaluation.scoring import Trial
+from vsrphone.evaluation.stage import plain_stage
 from vsrphone.evaluation.task import load_fillers, padded
 from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.recognizer import Recognizer
@@ -59,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     pronouncer = pronouncer_with(model.phones)
     fillers = load_fillers(options.fillers, pronouncer) if options.entries else []
     lexicon = compile_plain(padded(texts, fillers, options.entries), pronouncer)
-    run = Run([Scene(Recognizer(lexicon, model))], load_condition(options.noise, options.snr, options.room))
+    run = Run(plain_stage(Recognizer(lexicon, model)), load_condition(options.noise, options.snr, options.room))
     for _ in hear_all([run], clips):
         pass
     rank_by_risk(compile_plain(lexicon.entries[:1], pronouncer), model)  # loads the kernels

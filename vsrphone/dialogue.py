@@ -88,14 +88,16 @@ class Dialogue:
         self._awake, self._asking = _Timer(), _Timer()
         self._unfinished: tuple[Reading, Asked] | None = None
         self._first_screen = "".join(Screen.named(design, screen).names)
+        self.design, self._compiled = design, dict[frozenset[str], Screen]()
         self.use(design)
         self.restart()
 
     def use(self, design: Design) -> None:
         """Go on with an edited design."""
+        if design is not self.design:
+            self._compiled.clear()
         self.design = design
         self.screens = () if self.design.plan.kind == LIST else screens_of(self.design)
-        self._compiled: dict[frozenset[str], Screen] = {}
         self.dismiss()
 
     def restart(self) -> None:

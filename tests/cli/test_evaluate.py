@@ -133,6 +133,8 @@ def test_a_folder_is_labelled_by_its_names_and_the_report_has_the_same_figures(v
     (figures,) = vsrphone("evaluate", "set", "--vocab", "words.txt", "--html", "r.html", "--json").rows
     assert [figures[name] for name in ("clips", "error_with_rejection", "false_accepts")] == [2, 50, 100]
     page = Path("r.html").read_text(encoding="utf-8")
-    assert "<td>As recorded</td><td>50.0% (1 of 2)</td><td>50.0% (1 of 2)</td><td>100.0% (1 of 1)</td>" in page
+    # Nobody has marked the third as talk, so the report takes it for a wording that the list lacks.
+    assert "<td>66.7% (2 of 3)</td><td>66.7% (2 of 3)</td><td>no takes</td><td>33.3% (1 of 3)</td>" in page
+    assert figures["lacking_clips"] == 1
     done = vsrphone("evaluate", "set", "--vocab", "words.txt", "--html", "set")
     assert done.status == 1 and done.errors == ["vsrphone: set: Is a directory"] and "50.0 %" in done.out

@@ -1,25 +1,27 @@
 """The bench's tables, on results that are made up and on real ones."""
 
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from vsrphone.audio.manifest import Clip, read_manifest
+from vsrphone.audio.manifest import TALK, Clip, read_manifest
 from vsrphone.design.entry import Entry
 from vsrphone.evaluation.answers import Answer
 from vsrphone.evaluation.conditions import QUIET, load_condition
 from vsrphone.evaluation.report import write_report
-from vsrphone.evaluation.runs import Outcome, Run, Scene, hear_all
+from vsrphone.evaluation.runs import Outcome, Run, hear_all
 from vsrphone.evaluation.scoring import Trial
+from vsrphone.evaluation.stage import plain_stage
 from vsrphone.evaluation.verdicts import MOST_MATRIX_ROWS, Findings, sweep
 from vsrphone.paths import RESOURCES
 from vsrphone.recognizer import Recognizer
 from vsrphone.result import Result
 from vsrphone.settings import Settings
 
-SCENE = SimpleNamespace(recognizer=SimpleNamespace(settings=Settings(), model=SimpleNamespace(name="standard")))
+SCENE = SimpleNamespace(key=SimpleNamespace(command_of=lambda result: result.text))
 
 
 def outcomes(*takes):
@@ -27,7 +29,7 @@ def outcomes(*takes):
     for number, (said, *heard) in enumerate(takes):
         results = [Result(text, True, confidence, 0, 1, (), Entry(text)) for text, confidence in heard]
         clip = Clip(Path(f"{number}.wav"), text=said, speaker="synthetic-x" * (not number))
-        yield Outcome(clip, Answer(said, said), Trial(said, results), SCENE, None, 1, None)
+        yield Outcome(clip, Answer(said, said), Trial(said, results), SCENE, None, 1, None, 0.6)
 
 
 TAKES = (
@@ -66,8 +68,10 @@ def test_changes_are_of_the_takes_that_both_runs_had():
 def test_the_curves_foretell_a_run_at_another_sensitivity():
     clips, noise = read_manifest(RESOURCES / "clips/clips.jsonl"), load_condition("white", [12])
     texts = [clip.text for clip in clips[::2]]
+    clips = [clip if clip.text in texts else replace(clip, ignored_as=TALK) for clip in clips]
     runs = {
-        step: Run([Scene(Recognizer(texts, settings=Settings(sensitivity=step / 100)))], noise) for step in (0, 30, 100)
+        step: Run(plain_stage(Recognizer(texts, settings=Settings(sensitivity=step / 100))), noise)
+        for step in (0, 30, 100)
     }
     list(hear_all(list(runs.values()), clips))
     curves = sweep(runs[30].outcomes)
@@ -81,8 +85,9 @@ def test_the_curves_foretell_a_run_at_another_sensitivity():
 
 def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     markup, tags, texts = '<img src="x"> & co', set(), []
-    run = Run([SCENE], QUIET, outcomes=list(outcomes(*TAKES, (markup, ("<b>", 0.9)))))
-    earlier = Run([SCENE], QUIET, outcomes=list(outcomes(*TAKES, (markup, (markup, 0.9)))))
+    stage = plain_stage(Recognizer(["go", "no"]))
+    run = Run(stage, QUIET, outcomes=list(outcomes(*TAKES, (markup, ("<b>", 0.9)))))
+    earlier = Run(stage, QUIET, outcomes=list(outcomes(*TAKES, (markup, (markup, 0.9)))))
     write_report(tmp_path / "report.html", markup, [run], Settings(sensitivity=0.25), [earlier])
     parser = HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), texts.append

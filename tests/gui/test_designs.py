@@ -62,9 +62,9 @@ def test_a_product_is_built_from_nothing_spoken_to_and_saved(app, tmp_path):
     add(app, "<drink> = espresso | (latte | milky coffee) {latte}")
     edit(app, BREW, Column.ACTION, "make")
     edit(app, BREW, Column.LEADS_TO, "busy")
-    assert not report(app) and "brew ‹drink›" in app.phrases()
+    assert report(app) == ["⚠ The screen “busy” cannot be left"] and "brew ‹drink›" in app.phrases()
     [untitled] = untitled_designs()
-    assert read_vocabulary(untitled).plan == Plan(PRODUCT, ("main-menu", "busy"))
+    assert read_vocabulary(untitled).plan == Plan(PRODUCT, ("main-menu", "busy"), "en", "large", 0.4)
 
     app.content.controller.phone.act(app.content.controller.phone.listening().command("brew"))
     wait(lambda: "Which drink?" in app.screen())

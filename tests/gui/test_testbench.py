@@ -1,29 +1,36 @@
 """The test bench, used by clicking."""
 
 import json
+import shutil
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QInputDialog, QMessageBox
 
+from tests.evaluation.test_stage import TIMER
 from tests.gui.driver import wait
 from vsrphone.acoustic.model import load_model
+from vsrphone.audio.manifest import Clip, load_clips
 from vsrphone.cli import main
-from vsrphone.design.design import PRODUCT, Plan
+from vsrphone.design.document import write_document
 from vsrphone.design.entry import Entry
-from vsrphone.evaluation.runs import Run, scenes_for
+from vsrphone.evaluation import prompts
+from vsrphone.evaluation.answers import names_of
+from vsrphone.evaluation.runs import Run
+from vsrphone.evaluation.stage import dialogue_stage
 from vsrphone.formats.reader import read_vocabulary
 from vsrphone.gui.editor.ranking import rank
 from vsrphone.gui.panels.timeline import Mode
-from vsrphone.gui.testbench import design
 from vsrphone.gui.testbench.prompter import Prompter
 from vsrphone.language.codes import NAMES
 from vsrphone.language.models import model_for
 from vsrphone.phone.defaults import default_vocabulary, example_designs
+from vsrphone.phone.dialogues import dialogue_of
 from vsrphone.settings import Settings
 
 
@@ -47,6 +54,16 @@ def add(app, caption):
     next(each for each in app.content.bench.takes.menu.actions() if caption in each.text().replace("&", "")).trigger()
 
 
+def label(app, page, caption, typed=None):
+    next(each for each in page.label.menu().actions() if caption in each.text().replace("&", "")).trigger()
+    if typed is not None:
+        [dialog] = [each for each in page.findChildren(QInputDialog) if each.isVisible()]
+        dialog.setTextValue(typed)
+        dialog.accept()
+    settle(app)
+    settle(app)
+
+
 @pytest.fixture
 def app(open_window, word_list):
     app = open_window(vocabulary_path=str(word_list))
@@ -64,6 +81,8 @@ def loaded(app, tmp_path, speak):
     add(app, "From a folder")
     app.choose_file(folder)
     settle(app)
+    app.content.bench.takes.table.selectRow(3)
+    label(app, app.content.bench.takes, "Mark as talk")
     return app
 
 
@@ -73,7 +92,7 @@ def test_a_run_finds_the_errors_and_a_click_plays_one_and_shows_its_search(loade
     app.button("Run")
     settle(app)
     quiet, noisy = cells(results.totals)
-    assert quiet == ["As recorded", "33.3% (1 of 3)", "33.3% (1 of 3)", "100.0% (1 of 1)", ""]
+    assert quiet[:4] == ["As recorded", "33.3% (1 of 3)", "33.3% (1 of 3)", "100.0% (1 of 1)"]
     assert noisy[0] == "Room office, noise fan at 15 dB"
     assert cells(results.entries) == [
         ["banana", "50.0% (1 of 2)", "pineapple", "1"],
@@ -130,7 +149,7 @@ def test_an_edit_runs_it_again_but_only_in_view(loaded):
     settle(app)
     changes = {row[4]: row[:4] for row in cells(view.results.changes)}
     assert changes["talk.wav"] == ["▶ better", "talk", "false accept: banana", "rightly ignored"]
-    assert "1 better" in cells(view.results.totals)[0][4] and "pineapple.wav" not in changes
+    assert "1 better" in cells(view.results.totals)[0][-1] and "pineapple.wav" not in changes
 
 
 def test_a_run_shows_its_progress_and_can_be_cancelled(loaded, monkeypatch):
@@ -163,8 +182,8 @@ def test_bad_takes_are_named_and_the_rest_are_run(loaded, tmp_path):
     assert view.status.text().startswith("1 take could not be read") and len(view.bench.runs[0].outcomes) == 3
 
 
-def test_synthetic_takes_are_marked_replace_their_like_and_are_kept(app, open_window, monkeypatch):
-    monkeypatch.setattr(design, "small_talk", lambda _: ["good morning"])
+def test_synthetic_takes_are_marked_replace_their_like_and_are_kept(app, open_window, word_list, monkeypatch):
+    monkeypatch.setattr(prompts, "small_talk", lambda _: ["good morning"])
     for _ in range(2):
         add(app, "flite")
         settle(app)
@@ -172,7 +191,7 @@ def test_synthetic_takes_are_marked_replace_their_like_and_are_kept(app, open_wi
     assert "9 takes, all synthetic" in app.content.bench.status.text()
     assert len(list(bench.store.folder.glob("*.flac"))) == 9
     app.window.close()
-    again = open_window()
+    again = open_window(vocabulary_path=str(word_list))
     wait(lambda: again.content.bench.bench.takes == bench.takes)
 
 
@@ -221,24 +240,110 @@ def test_without_a_microphone_recording_says_so_and_gives_the_phone_back(app):
 def test_each_command_of_a_design_is_prompted_and_ranked(vocabulary):
     entries, language = vocabulary.entries, vocabulary.plan.language
     model = model_for(language, "standard")
-    scenes = list(design.scenes_of(entries, vocabulary.plan, model, Settings()))
-    answers = [
-        (text, answer) for text in design.prompts_of(entries, language) for _, answer in scenes_for(text, scenes)
-    ]
-    assert {text for text, answer in answers if not answer.text} == set(design.small_talk(language))
-    assert {answer.command for _, answer in answers} == {"", *design.command_names(entries)}
-    assert set(design.command_names([row.entry for row in rank(entries, model)])) == set(design.command_names(entries))
+    stage = dialogue_stage(dialogue_of(vocabulary), model, Settings())
+    texts = prompts.prompts_of(entries, language)
+    answers = [(text, answer) for text in texts for _, answer in stage.places(Clip(Path(), text=text))]
+    ignored = {text for text, answer in answers if not answer.text}
+    talk = {text for text in ignored if not any(scene.key.is_decoy(text) for scene in stage.scenes)}
+    assert talk == set(prompts.small_talk(language))
+    assert not any(answer.lacking for _, answer in answers)
+    names = names_of(entries)
+    assert {answer.command for _, answer in answers} == {"", *names.values()}
+    assert {names[row.entry] for row in rank(entries, model)} == set(names.values())
 
 
-def test_a_take_is_heard_where_it_can_be_said_and_talk_where_the_device_sleeps():
-    entries = [
-        Entry("hello kettle", action="wake"),
-        Entry("boil", action="on", screen="idle"),
-        Entry("stop", screen="hot"),
+def test_a_lacking_wording_is_missed_and_a_click_adds_it_with_its_slot(open_window, tmp_path, speak):
+    (tmp_path / "home.csv").write_text("phrase,action\n<room> = hall | kitchen,\nturn on the <room> light,on\n")
+    (folder := tmp_path / "takes").mkdir()
+    for text in ("turn on the hall light", "let there be light in the kitchen", "what a lovely morning"):
+        soundfile.write(folder / f"{text}.wav", *speak(text))
+    app = open_window(vocabulary_path=str(tmp_path / "home.csv"))
+    app.menu("Test")
+    add(app, "From a folder")
+    app.choose_file(folder)
+    settle(app)
+    app.button("Run")
+    settle(app)
+    results, gaps = app.content.bench.results, app.content.bench.results.gaps
+    assert gaps.isVisible() and cells(results.totals)[0][1::3] == ["66.7% (2 of 3)", "66.7% (2 of 3)"]
+    assert [row[2:] for row in cells(gaps.table)] == [
+        ["turn on the ‹room› light", "let there be light in the <room>", "+ Add"],
+        ["", "(It is like no command)", ""],
     ]
-    scenes = list(design.scenes_of(entries, Plan(PRODUCT, ("idle", "hot")), load_model(), Settings()))
-    places = [scenes.index(scenes_for(text, scenes)[0][0]) for text in ("talk", "hello kettle stop", "boil", "stop")]
-    assert places == [0, 1, 2, 3]
+    click(gaps.table, 0, 4)
+    settle(app)
+    settle(app)
+    assert cells(results.totals)[0][-1] == "1 better" and app.content.document.entries[-1].action == "on"
+    click(gaps.table, 0)
+    label(app, gaps, "Mark as talk")
+    assert cells(results.totals)[0][1:4] == ["0.0% (0 of 2)", "0.0% (0 of 2)", "0.0% (0 of 1)"]
+
+    takes = app.content.bench.takes
+    takes.table.selectRow(1)
+    label(app, takes, "Give the action", "on(room=kitchen)")
+    assert cells(results.totals)[0][2] == "50.0% (1 of 2)"
+    takes.table.selectRow(1)
+    label(app, takes, "Let its words decide")
+    takes.table.selectRow(0)
+    label(app, takes, "Change the words", "Turn on the kitchen light.")
+    assert cells(results.totals)[0][1] == "0.0% (0 of 2)"
+    add(app, "Near misses")
+    settle(app)
+    settle(app)
+    near = {clip.text for clip in app.content.bench.bench.takes if clip.ignored_as == "near miss"}
+    assert "turn off the hall light" in near and results.shown.findings.near_misses.whole == 3 * len(near)
+
+
+def test_each_design_has_its_own_takes_and_those_of_38bf8f6_stay_whole(open_window, config_folder, tmp_path):
+    stored = Path(__file__).parent.parent / "data" / "38bf8f6" / "takes"
+    shutil.copytree(stored, config_folder / "takes")
+    app = open_window()
+    app.menu("Test")
+    settle(app)
+    bench, labels = app.content.bench.bench, [("play music", "Ada"), ("café au lait", "synthetic-flite-slt"), ("", "")]
+    assert [(clip.text, clip.speaker) for clip in bench.takes] == labels
+    app.content.files.new()
+    wait(lambda: app.content.document.name)
+    settle(app)
+    assert not bench.takes
+    app.content.bench.takes.menu.aboutToShow.emit()
+    [phone] = next(a for a in app.content.bench.takes.menu.actions() if "another" in a.text()).menu().actions()
+    phone.trigger()
+    settle(app)
+    app.content.files.save_as(tmp_path / "new.json")
+    wait(lambda: app.content.document.name == "new.json")
+    settle(app)
+    assert [(clip.text, clip.speaker) for clip, _, _ in load_clips(bench.takes)] == labels
+    bench.remove(bench.takes)
+    wait(lambda: not bench.takes)
+    kept = {path.name: path.read_bytes() for path in (config_folder / "takes").rglob("*.*l*") if path.name != ".lock"}
+    assert kept == {path.name: path.read_bytes() for path in stored.iterdir()}
+
+
+def test_a_typed_sentence_shows_what_it_does_and_finds_its_entry(open_window, tmp_path):
+    write_document(tmp_path / "timer.json", TIMER.entries, TIMER.plan)
+    app = open_window(vocabulary_path=str(tmp_path / "timer.json"))
+    editor = app.content.editor
+
+    def answer(text):
+        editor.sentences.line.setText(text)
+        wait(lambda: editor.sentences.worker.idle)
+        return editor.sentences.answer.text().split("  ·  ")
+
+    assert answer("wait 25 minutes")[:4] == [
+        "start(minutes=25)",
+        "replies: twenty five to go",
+        "on idle",
+        "leads to running",
+    ]
+    assert answer("wait")[:2] == ["start(minutes=?)", "asks: How long?"]
+    assert answer("wait 25 hours") == ["Nothing happens: it stops fitting at “hours”, after “wait 25”."]
+    editor.design_bar.choose("running")
+    assert answer("wait 25 minutes") == ["Not on this screen: it is heard on idle."]
+    editor.design_bar.choose("")
+    editor.search.setText("Wait twenty minutes")
+    wait(lambda: [entry.action for entry in editor.model.shown] == ["start"])
+    assert any("“attic” cannot be reached and cannot be left" in row for row in editor.report.model().stringList())
 
 
 def test_the_editor_ranks_by_risk_and_follows_edits(app):

@@ -21,6 +21,7 @@ from vsrphone.errors import AudioError, VocabularyError
 from vsrphone.text import read_text
 
 MAX_MANIFEST_BYTES = 256 << 20
+TALK, NEAR_MISS = "talk", "near miss"
 # Each field's names in other tools' manifests. The first that is there counts.
 _PATH = (
     *("audio_filepath", "audio_filename", "audio_file", "audio_path", "wav_filename", "wav_path"),
@@ -43,6 +44,13 @@ class Clip:
     duration: float | None = None
     text: str = ""
     speaker: str = ""
+    action: str = ""  # that it should have, whatever its words do in a design
+    ignored_as: str = ""  # TALK or NEAR_MISS
+
+    @property
+    def sound(self) -> tuple[Path, float, float | None]:
+        """What stays when it gets another label."""
+        return self.path, self.offset, self.duration
 
 
 def _field(fields: dict[str, Any], names: tuple[str, ...]) -> tuple[str, Any]:
@@ -92,7 +100,11 @@ def _parse(fields: dict[str, Any], locate: Callable[[str], Path]) -> Clip:
             raise ValueError(f"the clip ends at {end:g} s, which is not after its start")
         duration = end - offset
     _, speaker = _field(fields, _SPEAKER)
-    return Clip(locate(path), offset, duration, " ".join(text.split()), "" if speaker is None else str(speaker))
+    action, ignored_as = (str(fields.get(name) or "").strip() for name in ("expected_action", "ignored_as"))
+    if ignored_as.lower() not in ("", TALK, NEAR_MISS):
+        raise ValueError(f'"ignored_as" must be "{TALK}" or "{NEAR_MISS}"')
+    speaker = "" if speaker is None else str(speaker)
+    return Clip(locate(path), offset, duration, " ".join(text.split()), speaker, action, ignored_as.lower())
 
 
 def read_manifest(path: str | os.PathLike[str]) -> list[Clip]:

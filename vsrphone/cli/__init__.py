@@ -19,6 +19,7 @@ from vsrphone.errors import VsrError
 COMMANDS = {
     "listen": ("vsrphone.cli.listen", "listen to a microphone in the terminal"),
     "recognize": ("vsrphone.cli.recognize", "recognise audio files"),
+    "understand": ("vsrphone.cli.understand", "show what typed sentences do"),
     "evaluate": ("vsrphone.cli.evaluate", "measure errors, false accepts and latency on labelled recordings"),
     "compile": ("vsrphone.cli.compile", "compile a word list, a CSV file or contacts, and report on it"),
     "profile": ("vsrphone.cli.profile", "count the firmware's ARM clocks and bytes over audio files"),

@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vsrphone.cli import report
-from vsrphone.cli.options import add_recognizer, make_recognizer, number_between, positive_int
+from vsrphone.cli.options import (
+    add_dialogue,
+    add_recognizer,
+    make_dialogue,
+    make_recognizer,
+    number_between,
+    positive_int,
+    pronouncer_from,
+    settings_from,
+)
 from vsrphone.errors import VsrError
 from vsrphone.limits import MAX_ENTRIES
 
@@ -19,7 +28,7 @@ if TYPE_CHECKING:
     from vsrphone.language.pronouncer import Pronouncer
 
 _CONFUSIONS_SHOWN = 20
-_WORDS_FLAGS = ("vocab", "grammar", "dictation", "lm", "screen")
+_WORDS_FLAGS = ("vocab", "grammar", "dictation", "lm", "screen", "dialogue")
 _NEEDS = {"fillers": "entries", "snr": "noise", "steady": "noise"}
 
 
@@ -63,6 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--seed", type=number_between(int, 0, 2**32 - 1), default=0, metavar="N", help="draws other noises and rooms"
     )
+    add_dialogue(parser)
     add_recognizer(parser)
 
 
@@ -114,6 +124,7 @@ def _print_report(figures: dict[str, Any]) -> None:
         *([(f"  errors in {figures['words']} words", f"{figures['word_error']} %")] if figures.get("words") else []),
         ("Other clips", figures["foreign_clips"]),
         ("  falsely accepted", _show(figures["false_accepts"], "%")),
+        *([("Wordings that it lacks, in clips", figures["lacking_clips"])] if figures["lacking_clips"] else []),
         *([("Clips by synthetic voices", figures["synthetic_clips"])] if figures["synthetic_clips"] else []),
         ("Clips timed from the word's end", latency["clips"]),
         ("  median latency", _show(latency["median_ms"], "ms")),
@@ -143,23 +154,28 @@ def run(options: argparse.Namespace) -> int:
 
     from vsrphone.evaluation.conditions import load_condition
     from vsrphone.evaluation.report import write_report
-    from vsrphone.evaluation.runs import Run, Scene, hear_all
+    from vsrphone.evaluation.runs import Run, hear_all
+    from vsrphone.evaluation.stage import Stage, dialogue_stage, plain_stage
     from vsrphone.evaluation.takes import read_takes
 
     @functools.cache
-    def scene() -> Scene:
+    def stage() -> Stage:
+        if options.dialogue:
+            dialogue = make_dialogue(options)
+            settings = settings_from(options, dialogue.design.plan)
+            return dialogue_stage(dialogue, options.model, settings, pronouncer_from(options))
         own_texts = None if options.entries is None else functools.partial(_own_texts, spoken, foreign)
-        return Scene(make_recognizer(options, own_texts))
+        return plain_stage(make_recognizer(options, own_texts))
 
     def is_entry(text: str) -> bool:
-        return options.entries is None and scene().key.is_entry(text)
+        return options.entries is None and stage().knows(text)
 
     options.nbest = max(5, vars(options).get("nbest", 5))
     spoken: list[Clip] = [clip for source in options.manifests for clip in read_takes(source, is_entry)]
     foreign: list[Clip] = [clip for source in options.foreign for clip in read_takes(source)]
-    clips = [*spoken, *(replace(clip, text="") for clip in foreign)][:: options.every]
+    clips = [*spoken, *(replace(clip, text="", action="") for clip in foreign)][:: options.every]
     condition = load_condition(options.noise or "", options.snr or (), options.room or "", options.seed, options.steady)
-    done = Run([scene()], condition, timed=not options.no_latency)
+    done = Run(stage(), condition, timed=not options.no_latency)
     for _ in tqdm(hear_all([done], clips), total=len(clips), unit="clip", leave=False, disable=None):
         pass
     figures, faults = done.figures(), done.faults
@@ -169,7 +185,7 @@ def run(options: argparse.Namespace) -> int:
         _print_report(figures)
     if options.html:
         words = options.vocab or options.grammar or options.lm or Path(options.manifests[0]).absolute()
-        write_report(options.html, words.name, [done], scene().recognizer.settings)
+        write_report(options.html, words.name, [done], stage().recognizer.settings)
     if not figures["clips"] and figures["foreign_clips"] and any(clip.text for clip in clips):
         report("no clip's text is an entry of the vocabulary, so only false accepts were measured")
     for fault in dict.fromkeys(faults):

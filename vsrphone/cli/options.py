@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from vsrphone.compiler.lexicon import Lexicon
     from vsrphone.design.design import Design, Plan
+    from vsrphone.dialogue import Dialogue
     from vsrphone.errors import Skipped
     from vsrphone.language.pronouncer import Pronouncer
     from vsrphone.recognizer import Recognizer
@@ -192,9 +193,13 @@ def _check_words(options: argparse.Namespace) -> None:
         raise VsrError("only a vocabulary has screens, so --screen cannot be used with a grammar or dictation")
     if options.lm and (options.vocab or options.grammar):
         raise VsrError("--lm is for dictation, and cannot be used with --vocab or --grammar")
-    follows = getattr(options, "dialogue", False)
-    if follows and dictates:
+    if getattr(options, "dialogue", False) and dictates:
         raise VsrError("dictation has no dialogue, so --dialogue cannot be used with it")
+
+
+def _prepare_search(options: argparse.Namespace) -> None:
+    _check_words(options)
+    follows, dictates = getattr(options, "dialogue", False), options.dictation or options.lm
     compile_ahead(GRAMMAR if options.grammar or options.screen or follows else DICTATION if dictates else LIST)
 
 
@@ -218,12 +223,17 @@ def _load_words(options: argparse.Namespace, pronouncer: "Pronouncer | None") ->
     return lexicon
 
 
+def make_lexicon(options: argparse.Namespace) -> "Lexicon":
+    _check_words(options)
+    return _load_words(options, pronouncer_from(options))
+
+
 def make_recognizer(
     options: argparse.Namespace,
     load_words: Callable[[argparse.Namespace, "Pronouncer | None"], "Lexicon"] | None = None,
 ) -> "Recognizer":
     """A recogniser for samples at 8 kHz. `load_words` takes the place of `--vocab` and its like."""
-    _check_words(options)
+    _prepare_search(options)
     from vsrphone.attention import Attention
     from vsrphone.recognizer import Recognizer
 
@@ -232,21 +242,25 @@ def make_recognizer(
     return Recognizer(lexicon, options.model, settings, language=options.language, attention=attention)
 
 
-def make_session(options: argparse.Namespace) -> "Session":
-    """A design that is no product's is the phone's, whose actions change its screens."""
+def make_dialogue(options: argparse.Namespace) -> "Dialogue":
     _check_words(options)
     from vsrphone.compiler.screen import compile_design
-    from vsrphone.design.design import PRODUCT
-    from vsrphone.dialogue import Dialogue
-    from vsrphone.phone.phone import Phone
+    from vsrphone.phone.dialogues import dialogue_of
+
+    design = read_design(options)
+    report_skipped(compile_design(design, pronouncer_from(options)).skipped, design.source)
+    dialogue = dialogue_of(design, options.screen or "")
+    dialogue.addressed = options.awake
+    return dialogue
+
+
+def make_session(options: argparse.Namespace) -> "Session":
+    _prepare_search(options)
+    dialogue = make_dialogue(options)
     from vsrphone.session import Session
 
-    design, pronouncer, screen = read_design(options), pronouncer_from(options), options.screen or ""
-    report_skipped(compile_design(design, pronouncer).skipped, design.source)
-    own = design.plan.kind == PRODUCT or design.rules
-    dialogue = Dialogue(design, screen) if own else Phone(design.entries, design.plan, screen)
-    dialogue.addressed = options.awake
-    return Session(dialogue, options.model, settings_from(options, design.plan), pronouncer=pronouncer)
+    settings = settings_from(options, dialogue.design.plan)
+    return Session(dialogue, options.model, settings, pronouncer=pronouncer_from(options))
 
 
 class Following:

@@ -16,10 +16,11 @@ from vsrphone.acoustic.emission import SCORES_PER_NAT
 from vsrphone.attention import Attention
 from vsrphone.compiler.automaton import Automaton
 from vsrphone.compiler.hashes import Hashes, hashes_of
-from vsrphone.compiler.lexicon import Lexicon, plain_text
+from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.lists import Label, WordList
 from vsrphone.compiler.meanings import Meanings, meanings_of
 from vsrphone.compiler.reading import Reading, interpret
+from vsrphone.compiler.typed import Place, Typed
 from vsrphone.design.design import Design
 from vsrphone.design.entry import Entry
 from vsrphone.design.rules import Rule
@@ -96,29 +97,29 @@ class Grammar(Lexicon):
         texts = (self.entries[entry].text for _, entry in path)
         return interpret(zip(texts, self.meanings.along(self.automaton, own), strict=True))
 
-    def read(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
-        words, first_arc, starts = plain_text(text, self.phones).split(), self.tables.first_arc, self.automaton.starts
-        # A place beyond the last word stands for the sentence's end.
-        waiting: list[tuple[float, int, int, tuple[tuple[int, int], ...]]] = []
+    def read(self, text: str | Typed, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
+        typed = Typed(text, self.language) if isinstance(text, str) else text
+        first_arc, starts = self.tables.first_arc, self.automaton.starts
+        beyond = Place(typed.end.word + 1)  # stands for the sentence's end
+        waiting: list[tuple[float, Place, int, tuple[tuple[int, int], ...]]] = []
         if asked:
-            waiting.append((0.0, 0, starts[1 + asked], ()))
-        waiting.append((ANSWER_LEAD / SCORES_PER_NAT, 0, starts[attention is Attention.ADDRESSED], ()))
+            waiting.append((0.0, Place(), starts[1 + asked], ()))
+        waiting.append((ANSWER_LEAD / SCORES_PER_NAT, Place(), starts[attention is Attention.ADDRESSED], ()))
         seen = set()
         while waiting:
             nats, place, state, path = heapq.heappop(waiting)
-            if place > len(words):
+            if place == beyond:
                 return self.reading_of(path)
             if (place, state) in seen:
                 continue
             seen.add((place, state))
-            if place == len(words) and (end := self.automaton.ends[state]):
-                heapq.heappush(waiting, (nats + end.nats, place + 1, state, path))
+            if place == typed.end and (end := self.automaton.ends[state]):
+                heapq.heappush(waiting, (nats + end.nats, beyond, state, path))
             for number in range(first_arc[state], first_arc[state + 1]):
                 arc = self.automaton.arcs[number - self.openings]
                 listed = arc.label.words
-                for last in range(place + 1, min(place + listed.most_words, len(words)) + 1):
-                    if (index := listed.by_text.get(" ".join(words[place:last]))) is not None:
-                        own = arc.label.nats[listed.kept[index]] if arc.label.nats else 0.0
-                        step = number, self.first_entry[listed] + index
-                        heapq.heappush(waiting, (nats + arc.nats + own, last, arc.target, (*path, step)))
+                for index, last, strays in listed.lexicon.phrases.found(typed, place) if listed.lexicon else ():
+                    own = arc.label.nats[listed.kept[index]] if arc.label.nats else 0.0
+                    step = number, self.first_entry[listed] + index
+                    heapq.heappush(waiting, (nats + arc.nats + own + strays, last, arc.target, (*path, step)))
         return None

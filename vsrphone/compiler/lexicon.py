@@ -10,11 +10,11 @@ from vsrphone.attention import Attention
 from vsrphone.compiler.hashes import synonyms_of
 from vsrphone.compiler.reading import Reading, reading_of_entry
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, STATES_PER_NODE, Tree, build_tree
+from vsrphone.compiler.typed import Phrases, Typed
 from vsrphone.design.design import Plan
 from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
-from vsrphone.language.number_words import number_words
 from vsrphone.language.phones import language_of
 from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, default_pronouncer
 from vsrphone.limits import MAX_ENTRIES
@@ -52,15 +52,23 @@ class Lexicon:
     def synonyms(self) -> np.ndarray:
         return synonyms_of(self.entries)
 
-    @functools.cached_property
-    def by_text(self) -> dict[str, int]:
-        """The first entry of each `plain_text`."""
-        return {plain_text(entry.text, self.phones): index for index, entry in reversed(list(enumerate(self.entries)))}
+    @property
+    def language(self) -> str:
+        return language_of(self.phones) or ENGLISH
 
-    def read(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
-        """The likeliest meaning of a sentence, in any letter case; None if it is not listened for."""
-        index = self.by_text.get(plain_text(text, self.phones))
+    @functools.cached_property
+    def phrases(self) -> Phrases:
+        return Phrases([entry.text for entry in self.entries], self.language)
+
+    def read(self, text: str | Typed, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
+        """The likeliest meaning of a typed sentence; None if it is not listened for."""
+        index = self.phrases.whole(Typed(text, self.language) if isinstance(text, str) else text)
         return None if index is None else reading_of_entry(self.entries[index])
+
+    def fitted(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> int:
+        """How many words of a text, counted between spaces, begin a sentence."""
+        self.read(typed := Typed(text, self.language), attention, asked)
+        return typed.places[typed.fitted]
 
     def question_number(self, entry: Entry, slot: str) -> int:
         """Of the question for a command's slot; 0 if it cannot be asked."""
@@ -99,11 +107,6 @@ class Lexicon:
         """The indices of the entries that pass through a stem."""
         links = self.tree.links[stem : self.subtree_ends[stem]]
         return np.unique(links[links >> LINK_BITS == 0]).astype(np.int64)
-
-
-def plain_text(text: str, phones: Sequence[str]) -> str:
-    """As typed text is matched in the language of `phones`."""
-    return number_words(language_of(phones) or ENGLISH).in_parts(text.lower()).casefold()
 
 
 def compile_tree(entries: Sequence[Entry], source: str, pronouncer: Pronouncer, skipped: Sequence[Skipped]) -> Lexicon:

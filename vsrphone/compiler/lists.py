@@ -1,9 +1,8 @@
 """The lists on a grammar's arcs. Each has its own stem tree, which is reused for as long as the list stays the same."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -30,14 +29,6 @@ class WordList:
     least_cost: int
     stem_costs: np.ndarray  # uint8: how much more the cheapest entry below a stem costs than that below its parent
     hashed: deque[tuple[object, np.ndarray]] = field(default_factory=lambda: deque(maxlen=16))  # for `hashes.py`
-
-    @property
-    def by_text(self) -> Mapping[str, int]:
-        return self.lexicon.by_text if self.lexicon else {}
-
-    @cached_property
-    def most_words(self) -> int:
-        return max(text.count(" ") for text in self.by_text) + 1
 
 
 class Label(NamedTuple):

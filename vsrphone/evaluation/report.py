@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
+from vsrphone.design.reach import dead_ends
 from vsrphone.errors import VsrError
 from vsrphone.evaluation.runs import Run
 from vsrphone.evaluation.takes import is_synthetic, name_of
@@ -14,6 +15,7 @@ from vsrphone.storage import write_atomically
 
 MOST_ROWS = 500  # of a table
 SYNTHETIC_WARNING = "Synthetic voices find entries that sound alike, but do not tell how people will fare."
+TOTALS = "Condition", "Missed commands", "Wrong commands", "False accepts", "Not in the design", "Near misses obeyed"
 _CURVES = (("Missed commands", "#0072b2", "none"), ("False accepts", "#d55e00", "6 3"))
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; color: #17202b; background: #fff; max-width: 70em; margin: 2em auto;
@@ -45,7 +47,7 @@ def _page(title: str, runs: Sequence[Run], settings: Settings, earlier: Sequence
     findings = [Findings(run.outcomes, settings.threshold) for run in runs]
     before = {run.condition.name: Findings(run.outcomes, settings.threshold) for run in earlier}
     totals = [
-        (run.condition.title, each.missed, each.wrong, each.false_accepts)
+        (run.condition.title, each.missed, each.wrong, each.false_accepts, each.lacking, each.near_misses)
         for run, each in zip(runs, findings, strict=True)
     ]
     parts = [
@@ -54,9 +56,10 @@ def _page(title: str, runs: Sequence[Run], settings: Settings, earlier: Sequence
         f"<title>Test of {escape(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         _element("h1", f"Test of {title}"),
         *_method(runs[0], settings),
-        _table(("Condition", "Missed commands", "Wrong commands", "False accepts"), totals),
+        _table(TOTALS, totals),
         "<p>A command is missed unless exactly the right one is accepted. It is wrong, too, if another is accepted. "
-        "A false accept is a take of no entry that was accepted as one.</p>",
+        "A wording that the design lacks is a missed command. A false accept is talk that was accepted.</p>",
+        *_gaps(runs[0]),
     ]
     for run, each in zip(runs, findings, strict=True):
         parts += _section(run, each, before.get(run.condition.name))
@@ -64,7 +67,7 @@ def _page(title: str, runs: Sequence[Run], settings: Settings, earlier: Sequence
 
 
 def _method(run: Run, settings: Settings) -> Iterable[str]:
-    recognizer, clips = run.scenes[0].recognizer, {outcome.clip for outcome in run.outcomes}
+    recognizer, clips = run.stage.recognizer, {outcome.clip for outcome in run.outcomes}
     used = dataclasses.replace(recognizer.settings, sensitivity=settings.sensitivity, reject=settings.reject)
     usual = dataclasses.asdict(Settings(sensitivity=used.sensitivity))
     unusual = "".join(f", {name} {value}" for name, value in dataclasses.asdict(used).items() if value != usual[name])
@@ -74,6 +77,18 @@ def _method(run: Run, settings: Settings) -> Iterable[str]:
         yield _element("p", f"{synthetic:,} of the takes are synthetic. {SYNTHETIC_WARNING}", "warning")
     if run.faults:
         yield _element("p", f"{len(run.faults):,} more takes could not be read, and are left out.", "warning")
+
+
+def _gaps(run: Run) -> Iterable[str]:
+    design = run.stage.design
+    for screen, problem in dead_ends(design.entries, design.plan).items() if design else ():
+        yield _element("p", f"The screen “{screen}” {problem}.", "warning")
+    for each in run.stage.unusable[:MOST_ROWS]:
+        yield _element("p", f"“{each.text}” is not in use: {each.reason}.", "warning")
+    if run.gaps:
+        yield "<h3>Not in the design</h3>"
+        rows = [(gap.text, len(takes), gap.nearest_name, gap.advice) for gap, takes in run.gaps]
+        yield _table(("Said", "Takes", "Nearest command", "To add"), rows)
 
 
 def _section(run: Run, findings: Findings, before: Findings | None) -> Iterable[str]:

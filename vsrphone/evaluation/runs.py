@@ -1,8 +1,8 @@
 """Running labelled clips through a recogniser: the core of `vsrphone evaluate` and of the window's test bench."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,45 +11,15 @@ from vsrphone.audio.convert import RATE
 from vsrphone.audio.manifest import Clip, load_clips_or_faults
 from vsrphone.errors import AudioError
 from vsrphone.evaluation import scoring
-from vsrphone.evaluation.answers import REJECT, Answer, AnswerKey
+from vsrphone.evaluation.answers import Answer, bare_words
 from vsrphone.evaluation.conditions import Condition
+from vsrphone.evaluation.gaps import Gap
+from vsrphone.evaluation.scenes import Scene
 from vsrphone.evaluation.scoring import Trial, to_recording
+from vsrphone.evaluation.stage import Stage
 from vsrphone.evaluation.takes import is_synthetic
-from vsrphone.recognizer import Recognizer
-from vsrphone.result import Hypothesis, Result
 
-
-class Scene:
-    """What is listened for on one screen, or without screens all that there is."""
-
-    def __init__(self, recognizer: Recognizer) -> None:
-        self.recognizer, self.key = recognizer, AnswerKey(recognizer.lexicon, recognizer.attention)
-
-    def trial(self, samples: np.ndarray, answer: Answer) -> Trial:
-        results = self.recognizer.feed(samples) + self.recognizer.finish()
-        if self.key.is_dictation and len(results) > 1:
-            results = [_joined(results, self.recognizer.settings.threshold)]
-        return Trial(answer.text, results, self.key.synonyms(answer, results))
-
-
-def _joined(results: Sequence[Result], threshold: float) -> Result:
-    """A pause splits dictation into several results, which is no error."""
-    text, confidence = " ".join(result.text for result in results), min(result.confidence for result in results)
-    nbest = (Hypothesis(text, sum(result.nbest[0].score for result in results)),)
-    changes: dict[str, Any] = {"text": text, "confidence": confidence, "accepted": confidence >= threshold}
-    return dataclasses.replace(results[0], end=results[-1].end, nbest=nbest, words=(), **changes)
-
-
-def scenes_for(text: str, scenes: Sequence[Scene]) -> list[tuple[Scene, Answer]]:
-    """For each command that the text is a wording of, the first scene that has it.
-
-    What can be said on none should be rejected on the first.
-    """
-    found: dict[str, tuple[Scene, Answer]] = {}
-    for scene in scenes:
-        if (answer := scene.key.answer(text)).text:
-            found.setdefault(answer.command, (scene, answer))
-    return list(found.values()) or [(scenes[0], REJECT)]
+MOST_GAPS = 300
 
 
 class Outcome(NamedTuple):
@@ -60,13 +30,14 @@ class Outcome(NamedTuple):
     snr_db: float | None
     audio_s: float
     latency_s: float | None
+    threshold: float  # that the results were accepted at
 
 
 @dataclass
 class Run:
     """All clips in one condition."""
 
-    scenes: Sequence[Scene]
+    stage: Stage
     condition: Condition
     timed: bool = False  # measuring the latency recognises each clip a second time
     outcomes: list[Outcome] = field(default_factory=list)
@@ -75,30 +46,58 @@ class Run:
     def add(self, clip: Clip, samples: np.ndarray) -> None:
         snr_db = self.condition.snr_db(len(self.outcomes))
         samples = self.condition.apply(samples, snr_db)
-        for scene, answer in scenes_for(clip.text, self.scenes):
+        for scene, answer in self.stage.places(clip):
             trial, latency_s = scene.trial(samples, answer), None
             if self.timed and answer.text and not scene.key.is_dictation:
-                latency_s = scoring.latency_s(scene.recognizer, scoring.Recording(answer.text, samples), trial.synonyms)
-            self.outcomes.append(Outcome(clip, answer, trial, scene, snr_db, len(samples) / RATE, latency_s))
+                scene.reset()
+                latency_s = scoring.latency_s(scene, scoring.Recording(answer.text, samples), trial.synonyms)
+            threshold = self.stage.recognizer.settings.threshold
+            self.outcomes.append(Outcome(clip, answer, trial, scene, snr_db, len(samples) / RATE, latency_s, threshold))
 
     @property
     def trials(self) -> list[Trial]:
         return [outcome.trial for outcome in self.outcomes]
 
+    @cached_property
+    def gaps(self) -> list[tuple[Gap, list[Outcome]]]:
+        """Of a finished run: the sentences that the design lacks, the most often said first, each with its takes."""
+        return self._by_sentence(outcome for outcome in self.outcomes if outcome.answer.lacking)
+
+    @cached_property
+    def near_misses(self) -> list[tuple[Gap, list[Outcome]]]:
+        """Likewise, each with the decoy that would refuse it."""
+        near = self._by_sentence(outcome for outcome in self.outcomes if outcome.answer.near_miss)
+        return [(gap.as_decoy(), takes) for gap, takes in near]
+
+    @property
+    def rests_on_sensitivity(self) -> bool:
+        """Whether its results themselves might differ at another, and not only which of them are accepted."""
+        return any(trial.conversation for trial in self.trials)
+
+    def _by_sentence(self, outcomes: Iterable[Outcome]) -> list[tuple[Gap, list[Outcome]]]:
+        takes: dict[tuple[str, str], list[Outcome]] = {}
+        for outcome in outcomes:
+            takes.setdefault((bare_words(outcome.clip.text), outcome.clip.action), []).append(outcome)
+        commonest = sorted(takes.values(), key=len, reverse=True)[:MOST_GAPS]
+        return [(self.stage.gap(each[0].clip.text, each[0].clip.action), each) for each in commonest]
+
     def figures(self) -> dict[str, Any]:
         """As `evaluate --json` prints them, with rates in percent."""
-        trials, first = self.trials, self.scenes[0]
-        nbest, by_snr = first.recognizer.settings.nbest, dict[float, list[Trial]]()
+        trials = self.trials
+        nbest, by_snr = self.stage.recognizer.settings.nbest, dict[float, list[Trial]]()
         for outcome in self.outcomes:
             if outcome.snr_db is not None:
                 by_snr.setdefault(outcome.snr_db, []).append(outcome.trial)
-        worded = [each.trial for each in self.outcomes if each.answer.text and not each.answer.slots]
+        worded = [
+            each.trial for each in self.outcomes if each.answer.text and not (each.answer.slots or each.answer.given)
+        ]
         return {
             **scoring.error_rates(trials),
             **({f"error_top{nbest}": scoring.error_among_best(trials, nbest)} if nbest > 5 else {}),
             "wrong_accepts": scoring.wrong_accepts(trials),
-            **(scoring.word_error(worded) if any(scene.key.is_connected for scene in self.scenes) else {}),
+            **(scoring.word_error(worded) if any(scene.key.is_connected for scene in self.stage.scenes) else {}),
             **scoring.false_accepts(trials),
+            "lacking_clips": sum(outcome.answer.lacking for outcome in self.outcomes),
             "synthetic_clips": sum(is_synthetic(outcome.clip) for outcome in self.outcomes),
             "unread_clips": len(self.faults),
             "condition": self.condition.name,

@@ -35,6 +35,7 @@ class Trial:
     said: str
     results: Sequence[Result]
     synonyms: frozenset[str] = frozenset()  # comparable texts that mean the same
+    conversation: bool = False  # its results are joined into one, and each decided what was heard next
 
     def is_right(self, text: str) -> bool:
         return bool(self.said) and (comparable(text) == self.said or comparable(text) in self.synonyms)
@@ -60,10 +61,10 @@ def load_recordings(clips: Iterable[Clip]) -> Iterator[Recording]:
     return (to_recording(*loaded) for loaded in load_clips(clips))
 
 
-def run_trial(recognizer: StreamingRecognizer[Result], recording: Recording, entries: Collection[str]) -> Trial:
-    """Recognise one recording from a fresh state."""
-    results = recognizer.feed(recording.samples) + recognizer.finish()
-    return Trial(recording.text if recording.text in entries else "", results)
+def spread(items: Sequence[Any], count: int) -> list[Any]:
+    """At most `count` items, each from the middle of its share of the list."""
+    count = min(count, len(items))
+    return [items[(2 * index + 1) * len(items) // (2 * count)] for index in range(count)]
 
 
 def percent(flags: Sequence[bool] | np.ndarray) -> float | None:

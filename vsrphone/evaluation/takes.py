@@ -83,6 +83,7 @@ def write_manifest(path: Path, clips: Iterable[Clip]) -> None:
         audio = Path(os.path.abspath(clip.path))
         written = audio.relative_to(folder) if audio.is_relative_to(folder) else audio
         optional = {"offset": clip.offset, "duration": clip.duration, "speaker": clip.speaker}
+        optional |= {"expected_action": clip.action, "ignored_as": clip.ignored_as}
         fields = {"audio_filepath": written.as_posix(), "text": clip.text}
         lines.append(json.dumps(fields | {name: value for name, value in optional.items() if value}) + "\n")
     write_atomically(path, "".join(lines).encode())

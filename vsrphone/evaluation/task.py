@@ -14,19 +14,14 @@ from vsrphone.compiler.lexicon import Lexicon, compile_plain
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VsrError
 from vsrphone.evaluation.answers import comparable
-from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, percent, run_trial
+from vsrphone.evaluation.scenes import Scene
+from vsrphone.evaluation.scoring import Recording, Trial, error_rates, load_recordings, percent, spread
 from vsrphone.language.pronouncer import Pronouncer, default_pronouncer, pronouncer_with
 from vsrphone.profiling.profile import Profile
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import NO_PRUNING, Settings
 from vsrphone.simulator.boards import ARM9_BOARDS, Board
 from vsrphone.text import read_text
-
-
-def spread(items: Sequence[Any], count: int) -> list[Any]:
-    """At most `count` items, each from the middle of its share of the list."""
-    count = min(count, len(items))
-    return [items[(2 * index + 1) * len(items) // (2 * count)] for index in range(count)]
 
 
 def padded(texts: Iterable[str], fillers: Iterable[str], entries: int) -> list[str]:
@@ -53,8 +48,7 @@ class Task:
 
     def _trials(self, model: Model, settings: Settings) -> list[Trial]:
         recognizer = Recognizer(self.lexicon, model, dataclasses.replace(settings, reject=False))
-        texts = {recording.text for recording in self.recordings}
-        return [run_trial(recognizer, recording, texts) for recording in self.recordings]
+        return Scene(recognizer).trials(self.recordings)
 
     def errors(self, model: Model, settings: Settings) -> dict[str, Any]:
         """In percent, with nothing rejected."""

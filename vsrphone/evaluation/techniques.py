@@ -13,9 +13,9 @@ from vsrphone.acoustic.recoding import recode
 from vsrphone.errors import TargetError
 from vsrphone.evaluation.codings import THESIS_CODINGS, compare
 from vsrphone.evaluation.published import LIST_KILOBYTES, PAPER_ENTRIES
-from vsrphone.evaluation.scoring import Recording
+from vsrphone.evaluation.scoring import Recording, spread
 from vsrphone.evaluation.signals import loud_power
-from vsrphone.evaluation.task import Task, spread
+from vsrphone.evaluation.task import Task
 from vsrphone.settings import NO_PRUNING, Settings
 from vsrphone.simulator.cores import CORES
 from vsrphone.target.image import MAX_ACTIVE_NODES

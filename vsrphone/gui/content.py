@@ -196,7 +196,7 @@ class WindowContent(QWidget):
     def shut_down(self) -> bool:
         """False if a thread is still at work."""
         self.tour.gap.stop()
-        ended = self.bench.bench.close() & self.editor.ranking.worker.close(0.5)
+        ended = self.bench.bench.close() & self.editor.close_threads()
         return ended & (
             self.controller.close() & self.instruments.close() & self.document.close() & self.settings_worker.close(0.5)
         )

@@ -52,7 +52,9 @@ class Tuning:
     def _choose_sensitivity(self, settings: Settings) -> None:
         if (sensitivity := settings.sensitivity) != self._sensitivity:
             self._sensitivity = sensitivity
-            self._keep(f"The design's sensitivity is now {sensitivity:g}", replace(self._loose, sensitivity=sensitivity))
+            self._keep(
+                f"The design's sensitivity is now {sensitivity:g}", replace(self._loose, sensitivity=sensitivity)
+            )
 
     def _keep(self, summary: str, loose: Plan) -> None:
         if self._document.keeps_tuning:

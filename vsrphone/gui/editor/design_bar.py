@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QMenu, QTool
 
 from vsrphone.design import screens
 from vsrphone.design.design import LIST, PRODUCT
+from vsrphone.design.reach import dead_ends
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.document import Document
 from vsrphone.gui.editor.phrase_line import PhraseLine
@@ -72,8 +73,9 @@ class DesignBar(QWidget):
         plan, chosen = self._document.plan, self.screen_name
         self.screens.clear()
         self.screens.addItem("All screens", "")
+        faults = dead_ends(self._document.entries, plan)
         for name in () if plan.kind == LIST else screens.screen_names(plan):
-            self.screens.addItem(name, name)
+            self.screens.addItem(f"{name} ⚠" if name in faults else name, name)
         self.screens.setCurrentIndex(max(self.screens.findData(chosen), 0))
         self._announce()
         wake = self._document.wake_phrase

@@ -1,6 +1,6 @@
 """The vocabulary as a table. Only the rows on screen are ever pronounced, so its length hardly matters."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -27,6 +27,7 @@ class EntryTable(QAbstractTableModel):
         super().__init__(document)
         self.document = document
         self.wanted = self._screen = ""
+        self._accepting: Collection[Entry] = ()
         self.shown: Sequence[Entry] = document.entries
         self.mistake = ""  # in the text that the open cell last offered
         self._held_row: int | None = None
@@ -36,8 +37,14 @@ class EntryTable(QAbstractTableModel):
 
     def search(self, text: str) -> None:
         """Show only the entries whose phrase, action, role or screen holds `text`."""
-        self.wanted = text.strip().casefold()
+        self.wanted, self._accepting = text.strip().casefold(), ()
         self._refresh()
+
+    def show_also(self, text: str, accepting: Collection[Entry]) -> None:
+        """The entries that take the search's text as a sentence."""
+        if text.strip().casefold() == self.wanted and (accepting or self._accepting):
+            self._accepting = accepting
+            self._refresh()
 
     def show_screen(self, name: str) -> None:
         """Show only what is heard there, and the lists; with "", all."""
@@ -62,7 +69,11 @@ class EntryTable(QAbstractTableModel):
         if self._screen:
             shown = [entry for entry in shown if not entry.screen or self._screen in names_in(entry.screen)]
         if self.wanted:
-            shown = [e for e in shown if self.wanted in f"{e.text}\n{e.purpose}\n{e.screen}".casefold()]
+            shown = [
+                e
+                for e in shown
+                if self.wanted in f"{e.text}\n{e.purpose}\n{e.screen}".casefold() or e in self._accepting
+            ]
         if self._held_row is not None:
             self._refresh_around(self._held_row, list(shown))
         elif len(shown) == len(self.shown):

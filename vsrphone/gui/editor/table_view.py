@@ -105,7 +105,7 @@ class EntryTableView(QTableView):
         if not self._model.shown and self._model.wanted:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(theme().palette.muted))
-                text = f"No entry here holds “{self._model.wanted}”. Clear the search to see them all."
+                text = f"No entry here holds or accepts “{self._model.wanted}”. Clear the search to see them all."
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, text)
 
     def _fit_columns(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QModelIndex, QStringListModel, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
@@ -18,7 +19,9 @@ from PySide6.QtWidgets import (
 
 from vsrphone.compiler.samples import Preview
 from vsrphone.design.entry import Entry
+from vsrphone.design.reach import dead_ends
 from vsrphone.errors import Skipped
+from vsrphone.evaluation.understanding import MAX_SENTENCE_CHARACTERS
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.cells import Column
 from vsrphone.gui.editor.columns_dialog import ColumnsDialog
@@ -29,6 +32,7 @@ from vsrphone.gui.editor.importing import paste
 from vsrphone.gui.editor.phrase_line import NOTHING, PhraseLine, preview_of, problem_line, sample_line
 from vsrphone.gui.editor.pronunciation import PronunciationDialog
 from vsrphone.gui.editor.ranking import Ranking
+from vsrphone.gui.editor.sentences import Sentences
 from vsrphone.gui.editor.table import ADDRESSED, EntryTable
 from vsrphone.gui.editor.table_view import EntryTableView
 from vsrphone.gui.theme import named, plain_label, plain_tooltip, set_role
@@ -55,6 +59,7 @@ class Editor(QWidget):
         self.new_phrase.setPlaceholderText("Add a phrase, such as: turn (on | off) [the] light")
         self.new_phrase.setToolTip(plain_tooltip(_SYNTAX.replace("\t", "   ")))
         self.design_bar = DesignBar(document, controller)
+        self.sentences = Sentences(document)
         self.problem, self.samples = plain_label(role="bad"), plain_label(role="muted")
         for label in (self.problem, self.samples):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -88,6 +93,9 @@ class Editor(QWidget):
         self.ranking.chosen.connect(lambda ranked: self.search.setText(ranked.entry.text))
         self._lay_out()
         self.search.textChanged.connect(self.model.search)
+        self.search.textChanged.connect(self._search_by_sentence)
+        document.changed.connect(self._search_by_sentence)
+        self.design_bar.screen_chosen.connect(self.sentences.show_screen)
         self.new_phrase.returnPressed.connect(self._add)
         self.design_bar.screen_chosen.connect(self.model.show_screen)
         for typed_in in (self.new_phrase, self.design_bar.wake, self.table):
@@ -107,6 +115,10 @@ class Editor(QWidget):
         document.columns_unclear.connect(lambda name, guess, use: ColumnsDialog(name, guess, use, self.window()).open())
         self._show_totals()
         self._show_report()
+
+    def close_threads(self) -> bool:
+        """False if one is still at work."""
+        return self.ranking.worker.close(0.5) & self.sentences.worker.close(0.5)
 
     def _action(self, caption: str, keys: QKeySequence, run: Callable[[], object]) -> QAction:
         action = QAction(caption, self)
@@ -138,6 +150,7 @@ class Editor(QWidget):
         column.addWidget(self.problem)
         column.addWidget(self.samples)
         column.addWidget(self.report)
+        column.addWidget(self.sentences)
         column.addLayout(bottom)
 
     def _selected(self) -> list[Entry]:
@@ -146,6 +159,10 @@ class Editor(QWidget):
         spans = [selection.at(place) for place in range(selection.count())]
         rows = {row for span in spans for row in range(span.top(), span.bottom() + 1)}
         return [self.model.shown[row] for row in sorted(rows)]
+
+    def _search_by_sentence(self) -> None:
+        if (text := self.search.text()[:MAX_SENTENCE_CHARACTERS]).strip():
+            self.sentences.find_entries(text, partial(self.model.show_also, text))
 
     def _add(self) -> None:
         if self._document.add_phrase(self.new_phrase.text(), self.design_bar.screen_name):
@@ -240,6 +257,8 @@ class Editor(QWidget):
         assessment = self._document.assessment
         lines = [("", "⚠ " * note.warning + str(note)[0].upper() + str(note)[1:]) for note in self._document.notes]
         lines += [(each.text, _skipped_line("Skipped", each)) for each in self._document.skipped]
+        faults = dead_ends(self._document.entries, self._document.plan)
+        lines += [(name, f"⚠ The screen “{name}” {why}") for name, why in faults.items()]
         if assessment:
             lines += [(each.text, _skipped_line("Not in use", each)) for each in assessment.unusable]
             lines += [

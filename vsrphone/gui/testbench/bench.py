@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from vsrphone.acoustic.model import DEFAULT_MODEL
 from vsrphone.audio.convert import RATE
 from vsrphone.audio.manifest import Clip
 from vsrphone.evaluation.report import write_report
 from vsrphone.evaluation.runs import Outcome, Run
-from vsrphone.evaluation.take_store import TakeStore
+from vsrphone.evaluation.take_store import TakeStore, store_for
 from vsrphone.evaluation.voices import Voice
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.editor.document import Document
+from vsrphone.gui.editor.opening import is_untitled
 from vsrphone.gui.panels.drawing import counted
 from vsrphone.gui.panels.instruments import Instruments
 from vsrphone.gui.testbench import jobs
-from vsrphone.gui.testbench.jobs import Inputs, Progress, Surroundings
+from vsrphone.gui.testbench.jobs import Inputs, Progress, Script, Surroundings
 from vsrphone.gui.worker import Worker
-from vsrphone.paths import config_folder
+from vsrphone.language.models import name_for
 from vsrphone.settings import Settings
 
 _RERUN_MS = 700  # so that a burst of edits makes one run
@@ -38,7 +40,8 @@ class Bench(QObject):
     def __init__(self, document: Document, controller: PhoneController, instruments: Instruments) -> None:
         super().__init__(controller)
         self.document, self.controller, self._instruments = document, controller, instruments
-        self.store = TakeStore(config_folder() / "takes")
+        self.store = self._store_of_document()
+        self._design, self._file = document.store, document.store.path
         self.takes: Sequence[Clip] = ()
         self.runs: Sequence[Run] = ()
         self.earlier: Sequence[Run] = ()
@@ -53,7 +56,7 @@ class Bench(QObject):
         self._chores = 0
         self._rerun = QTimer(self, singleShot=True, interval=_RERUN_MS)
         self._rerun.timeout.connect(self._run_if_due)
-        document.opened.connect(self._forget_runs)
+        document.changed.connect(self._follow_document)
         document.changed.connect(self._note_change)
         controller.listening_for.connect(self._note_change)  # perhaps with another model
         instruments.settings_changed.connect(self._note_change)
@@ -69,7 +72,16 @@ class Bench(QObject):
 
     @property
     def stale(self) -> bool:
-        return self.tested is not None and not self.tested.same_as(self._inputs())
+        return self.tested is not None and self._differs(self.tested)
+
+    @property
+    def export_differs(self) -> str:
+        """A remark if an export of the design would not have the model and the sensitivity that are tested."""
+        plan, model = self.document.plan, self.controller.recognizer.model
+        stored = Path(name_for(plan.language, plan.model or DEFAULT_MODEL)).stem, plan.settings().sensitivity
+        if not self.document.keeps_tuning or stored == (model.name, self.settings.sensitivity):
+            return ""
+        return f"This tests {model.name}; an export would have {stored[0]} at sensitivity {stored[1]:g}."
 
     def watch(self, watched: bool) -> None:
         self._watched = watched
@@ -88,11 +100,14 @@ class Bench(QObject):
     def set_sensitivity(self, sensitivity: float) -> None:
         self._instruments.switches.change(sensitivity=sensitivity, reject=True)
 
-    def add_from(self, source: str) -> None:
-        self._start("Reading the takes", partial(jobs.import_takes, source, self.store, self._inputs()), self._added)
+    def add_from(self, source: str, as_talk: bool = False) -> None:
+        self._add("Reading the takes", partial(jobs.import_takes, source, as_talk))
 
-    def add_synthetic(self, voices: Sequence[Voice]) -> None:
-        self._start("Synthesising", partial(jobs.synthesise, voices, self.store, self._inputs()), self._added)
+    def add_from_store(self, other: TakeStore) -> None:
+        self._add("Copying the takes", lambda store, *_: store.take_from(other))
+
+    def add_synthetic(self, voices: Sequence[Voice], script: Script) -> None:
+        self._add("Synthesising", partial(jobs.synthesise, voices, script))
 
     def add_recording(
         self,
@@ -102,18 +117,23 @@ class Bench(QObject):
         done: Callable[[Clip], object],
         failed: Callable[[str], object],
     ) -> None:
+        store = self.store
+
         def keep() -> tuple[Clip, list[Clip]]:
-            clip = self.store.keep_sound(samples, text, speaker)
-            return clip, self.store.add([clip])
+            clip = store.keep_sound(samples, text, speaker)
+            return clip, store.add([clip])
 
         def show(kept: tuple[Clip, list[Clip]]) -> None:
-            self._use_takes(kept[1])
+            self._use_takes(store, kept[1])
             done(kept[0])
 
         self._chore(keep, show, failed)
 
     def remove(self, clips: Collection[Clip]) -> None:
         self._change_takes(partial(self.store.remove, set(clips).__contains__))
+
+    def relabel(self, clips: Collection[Clip], **labels: str) -> None:
+        self._change_takes(partial(self.store.relabel, clips, **labels))
 
     def save_takes(self, path: str) -> None:
         def tell(count: int) -> None:
@@ -154,6 +174,39 @@ class Bench(QObject):
         self.cancel()
         return self._worker.close() & self._files.close()
 
+    def _store_of_document(self) -> TakeStore:
+        document = self.document
+        return store_for(document.original or (document.store.path if document.name else None), document.language)
+
+    def _follow_document(self) -> None:
+        """A design takes its takes along to another name. The old name keeps them too, unless it was none."""
+        old, new, design = self.store, self._store_of_document(), self.document.store
+        is_same_design, old_file = design is self._design, self._file
+        self._design, self._file = design, design.path
+        if not is_same_design:
+            self._forget_runs()
+        if new.folder == old.folder:
+            return
+
+        def move() -> list[Clip]:
+            takes = new.take_from(old) if old.manifest.exists() else new.load()
+            if is_untitled(old_file) and old.manifest.exists():
+                old.remove(lambda _: True)
+            return takes
+
+        self.cancel()
+        self.store, self.takes = new, ()
+        self._forget_runs()
+        self.takes_changed.emit()
+        self._change_takes(move if is_same_design and design.path != old_file else new.load)
+
+    def _differs(self, inputs: Inputs) -> bool:
+        matters = any(run.rests_on_sensitivity for run in self.runs)
+        return not inputs.same_as(self._inputs()) or (matters and inputs.settings.threshold != self.settings.threshold)
+
+    def _add(self, what: str, job: Callable[[TakeStore, Inputs, Progress], list[Clip]]) -> None:
+        self._start(what, partial(job, self.store, self._inputs()), partial(self._added, self.store))
+
     def _inputs(self) -> Inputs:
         plan, model = self.document.plan, self.controller.recognizer.model
         return Inputs(self.takes, self.document.entries, plan, model, self.settings, self.surroundings)
@@ -185,19 +238,19 @@ class Bench(QObject):
         self._files.submit(f"chore {self._chores}", work, done, failed or self._refuse)
 
     def _change_takes(self, work: Callable[[], list[Clip]]) -> None:
-        self._chore(work, self._use_takes)
+        self._chore(work, partial(self._use_takes, self.store))
 
-    def _use_takes(self, takes: list[Clip]) -> None:
-        if takes != list(self.takes):
+    def _use_takes(self, store: TakeStore, takes: list[Clip]) -> None:
+        if store is self.store and takes != list(self.takes):
             self.takes = takes
             self.takes_changed.emit()
             if not takes:
                 self._forget_runs()
             self._note_change()
 
-    def _added(self, takes: list[Clip]) -> None:
+    def _added(self, store: TakeStore, takes: list[Clip]) -> None:
         added = len(set(takes).difference(self.takes))
-        self._use_takes(takes)
+        self._use_takes(store, takes)
         self.reported.emit(f"Added {counted(added, 'take')}." if added else "Those takes are here already.", "muted")
 
     def _ran(self, inputs: Inputs, runs: list[Run]) -> None:
@@ -215,7 +268,7 @@ class Bench(QObject):
         self.state_changed.emit()
 
     def _is_due(self) -> bool:
-        changed = self._tried is not None and not self._tried.same_as(self._inputs())
+        changed = self._tried is not None and self._differs(self._tried)
         return changed and self._watched and not self.held
 
     def _note_change(self) -> None:

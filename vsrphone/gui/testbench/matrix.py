@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView
 
-from vsrphone.evaluation.scoring import FOREIGN, NOTHING
-from vsrphone.evaluation.verdicts import Matrix
+from vsrphone.evaluation.scoring import NOTHING
+from vsrphone.evaluation.verdicts import NO_COMMANDS, Matrix
 from vsrphone.gui.panels.drawing import colour
 from vsrphone.gui.tables import ROOT, Index, Role, Table
 from vsrphone.gui.theme import plain_tooltip, theme
@@ -33,7 +33,7 @@ class _Cells(QAbstractTableModel):
         name = names[section]
         if role == Role.ToolTipRole:
             return plain_tooltip(name)
-        number = str(rows.index(name) + 1) if name in rows and name != FOREIGN else ""
+        number = str(rows.index(name) + 1) if name in rows and name not in NO_COMMANDS else ""
         short = name if len(name) <= _LABEL_CHARACTERS else f"{name[: _LABEL_CHARACTERS - 1]}…"
         return number or short if across else f"{number}  {short}".strip()
 

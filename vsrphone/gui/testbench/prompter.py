@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from vsrphone.audio.manifest import Clip
+from vsrphone.evaluation.prompts import small_talk
 from vsrphone.evaluation.takes import SYNTHETIC
 from vsrphone.gui.editor.recording import Recording
 from vsrphone.gui.meter import LevelMeter
 from vsrphone.gui.panels.drawing import counted
 from vsrphone.gui.testbench.bench import Bench
-from vsrphone.gui.testbench.design import small_talk
 from vsrphone.gui.theme import named, plain_label, set_role
 from vsrphone.live import State
 from vsrphone.result import Frame

@@ -4,17 +4,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget, QVBoxLayout, QWidget
 
+from vsrphone.evaluation.answers import names_of
 from vsrphone.evaluation.runs import Run
-from vsrphone.evaluation.scoring import FOREIGN
 from vsrphone.evaluation.takes import name_of
 from vsrphone.evaluation.verdicts import Change, EntryErrors, Findings, Kind, Matrix, Share, Sweep, Verdict, sweep
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.testbench.bench import Bench
 from vsrphone.gui.testbench.curves import Curves
-from vsrphone.gui.testbench.design import command_names
+from vsrphone.gui.testbench.gaps_page import GapsPage
+from vsrphone.gui.testbench.labels import LabelButton
 from vsrphone.gui.testbench.matrix import MatrixTable
+from vsrphone.gui.testbench.page import page
 from vsrphone.gui.theme import named, plain_label
 
 _NOT_RUN = "Press Run."
@@ -37,28 +39,15 @@ class Judged(NamedTuple):
         return ", ".join(counts) or "no change"
 
 
-def page(content: QWidget, hint: str, *buttons: QWidget) -> QWidget:
-    """`content` over a line that tells what can be done with it."""
-    widget, label, row = QWidget(), plain_label(hint, "muted"), QHBoxLayout()
-    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    row.addWidget(label, 1)
-    for button in buttons:
-        row.addWidget(button)
-    column = QVBoxLayout(widget)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(2)
-    column.addWidget(content, 1)
-    column.addLayout(row)
-    return widget
-
-
 def _totals_table() -> RowTable:
     return RowTable(
         "Totals",
         Column("Condition", lambda row: row.run.condition.title),
-        Column("Missed commands", lambda row: row.findings.missed, 18),
-        Column("Wrong commands", lambda row: row.findings.wrong, 17),
-        Column("False accepts", lambda row: row.findings.false_accepts, 17),
+        Column("Missed commands", lambda row: row.findings.missed, 16),
+        Column("Wrong commands", lambda row: row.findings.wrong, 16),
+        Column("False accepts", lambda row: row.findings.false_accepts, 14),
+        Column("Not in the design", lambda row: row.findings.lacking, 16),
+        Column("Near misses obeyed", lambda row: row.findings.near_misses, 17),
         Column("Since the last run", lambda row: row.progress, 17),
     )
 
@@ -77,7 +66,7 @@ def _entries_table() -> RowTable:
 
 
 def _errors_table() -> RowTable:
-    acted = (Kind.WRONG, Kind.FALSE_ACCEPT)
+    acted = (Kind.WRONG, Kind.FALSE_ACCEPT, Kind.NEAR_MISS)
     return RowTable(
         "Errors",
         Column("Error", lambda row: f"▶ {row.kind.value}", 17, lambda row: "bad" if row.kind in acted else "warn"),
@@ -110,8 +99,10 @@ class Results(QWidget):
         self.matrix, self.curves = MatrixTable(), Curves()
         self.show_all = QPushButton("Show all errors")
         play = "Click one to hear it and to see its search."
+        self.gaps = GapsPage(bench)
+        label = LabelButton(bench, self.errors, lambda: [each.outcome.clip for each in self.errors.selected()])
         self._errors_page = page(
-            self.errors, f"{play} “Rejected” means that its confidence was too low.", self.show_all
+            self.errors, f"{play} “Rejected” means that its confidence was too low.", label, self.show_all
         )
         self._matrix_note = plain_label(role="muted")
         confusions = "A row is what was said, a column what was accepted. Click a red cell for its takes."
@@ -124,6 +115,7 @@ class Results(QWidget):
             page(self.curves, "Click to set the sensitivity. Further right, more is accepted."), "Sensitivity"
         )
         self.tabs.addTab(page(self.changes, play), "Changes")
+        self.tabs.addTab(self.gaps, "Gaps")
         self.totals.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.totals.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         column = QVBoxLayout(self)
@@ -155,9 +147,11 @@ class Results(QWidget):
         totals = self.totals
         totals.show_rows(rows)
         totals.setVisible(bool(rows))
+        totals.setColumnHidden(4, not any(row.findings.lacking.part for row in rows))
+        totals.setColumnHidden(5, not any(row.findings.near_misses.whole for row in rows))
         totals.setFixedHeight(totals.horizontalHeader().sizeHint().height() + totals.verticalHeader().length() + 3)
         if rows and not self._runs and not self.tabs.currentIndex():
-            self.tabs.setCurrentIndex(1)
+            self.tabs.setCurrentIndex(self.tabs.indexOf(self.gaps) if rows[0].run.gaps else 1)
         self._runs = bench.runs
         if rows:
             totals.selectRow(min(self._chosen, len(rows) - 1))  # which shows its details
@@ -173,7 +167,7 @@ class Results(QWidget):
         shown, tested = self.shown, self._bench.tested
         entries = shown.findings.entries() if shown else {}
         if tested and len(tested.entries) <= _MOST_UNTESTED:
-            entries |= {name: _UNTESTED for name in command_names(tested.entries) if name not in entries}
+            entries |= {name: _UNTESTED for name in names_of(tested.entries).values() if name not in entries}
         self.entries.show_rows(list(entries.items()), "No take is of an entry." if shown else _NOT_RUN)
         matrix = shown.findings.matrix() if shown else Matrix([], [], [], 0)
         self.matrix.show_matrix(matrix, "No errors." if shown else _NOT_RUN)
@@ -183,6 +177,9 @@ class Results(QWidget):
         changes = shown.changes if shown else None
         waiting = "Edit the vocabulary. The bench then runs again, and lists here the takes that fare differently."
         self.changes.show_rows(changes or (), waiting if changes is None else "Each take fared as in the run before.")
+        self.gaps.show_gaps(shown.run if shown else None, shown.findings if shown else None, _NOT_RUN)
+        gaps = len(self.gaps.table.rows)
+        self.tabs.setTabText(self.tabs.indexOf(self.gaps), f"Gaps ({gaps:,})" if gaps else "Gaps")
         self._show_errors()
 
     def _show_errors(self, wanted: Callable[[Findings, Verdict], bool] | None = None) -> None:
@@ -195,7 +192,9 @@ class Results(QWidget):
 
     def _show_errors_of(self, command: str) -> None:
         self._show_errors(
-            lambda findings, each: command == (findings.done(each) if each.said == FOREIGN else each.said)
+            lambda findings, each: (
+                command == (findings.done(each) if each.kind in (Kind.FALSE_ACCEPT, Kind.NEAR_MISS) else each.said)
+            )
         )
 
     def _show_errors_between(self, said: str, done: str) -> None:

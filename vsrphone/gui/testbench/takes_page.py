@@ -7,21 +7,26 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
 from vsrphone.errors import VsrError
+from vsrphone.evaluation.prompts import prompts_of
+from vsrphone.evaluation.take_store import all_stores
 from vsrphone.evaluation.takes import is_synthetic, place_of
 from vsrphone.evaluation.voices import PROGRAMS, is_installed, voices_of
 from vsrphone.gui.file_dialog import ask_for_file, ask_for_folder
 from vsrphone.gui.panels.drawing import counted
 from vsrphone.gui.tables import Column, RowTable
 from vsrphone.gui.testbench.bench import Bench
-from vsrphone.gui.testbench.design import prompts_of
+from vsrphone.gui.testbench.jobs import Script
+from vsrphone.gui.testbench.labels import LabelButton
+from vsrphone.gui.testbench.page import page
 from vsrphone.gui.testbench.prompter import Prompter
-from vsrphone.gui.testbench.results import page
 
 _MANIFESTS = "Manifests (*.jsonl *.json *.csv *.tsv);;All files (*)"
+_TEXTS = "Text (*.txt);;All files (*)"
 _NO_TAKES = (
     "Will this vocabulary work? To find out, the bench needs takes: recordings of the commands, and of other talk.\n\n"
     "Under “Add takes”, record your own, open some that you have, or let synthetic voices say them. Then press Run."
-    "\n\nWhat you record here is saved on this computer at once, and stays until you remove it."
+    "\n\nWhat you record here is saved on this computer at once, and stays until you remove it. "
+    "Each design has its own takes; “From another design” copies those of the phone or of any other."
 )
 
 
@@ -32,6 +37,7 @@ class TakesPage(QWidget):
         self.table = RowTable(
             "Takes",
             Column("Said", lambda clip: f"▶ {clip.text or '(no words)'}"),
+            Column("Should", lambda clip: f"be ignored, as {clip.ignored_as}" if clip.ignored_as else clip.action, 22),
             Column("Speaker", lambda clip: clip.speaker, 28, lambda clip: "warn" if is_synthetic(clip) else ""),
             Column("File", place_of, 0, lambda _: "muted"),
         )
@@ -41,10 +47,10 @@ class TakesPage(QWidget):
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         delete.triggered.connect(self.remove.click)
         self.table.addAction(delete)
-        self.menu = self._make_menu()
+        self.menu, self.label = self._make_menu(), LabelButton(bench, self.table, self.table.selected)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(page(self.table, "Click a take to hear it.", self.remove, self.save))
+        column.addWidget(page(self.table, "Click a take to hear it.", self.label, self.remove, self.save))
         self.table.chosen.connect(bench.play)
         self.table.selectionModel().selectionChanged.connect(self._enable)
         self.remove.clicked.connect(self._ask_to_remove)
@@ -59,20 +65,40 @@ class TakesPage(QWidget):
         menu.addAction("&Record…", self._record)
         menu.addAction("From a &manifest…", lambda: ask_for_file(self, "Add takes", _MANIFESTS, bench.add_from))
         menu.addAction("From a &folder…", lambda: ask_for_folder(self, "Add a folder of takes", bench.add_from))
+        talk = partial(bench.add_from, as_talk=True)
+        menu.addAction("A folder of &talk and noise…", lambda: ask_for_folder(self, "Add a folder of talk", talk))
+        self._others = menu.addMenu("From another &design")
         menu.addSeparator()
         self._voices = {program: menu.addAction(program, partial(self._synthesise, program)) for program in PROGRAMS}
-        menu.aboutToShow.connect(self._offer_voices)
+        self._spoken = (
+            menu.addAction("&Near misses, by synthetic voices", lambda: self._synthesise("", Script(near_misses=True))),
+            menu.addAction("&Sentences of a text file, by synthetic voices…", self._ask_for_sentences),
+        )
+        menu.aboutToShow.connect(self._offer_sources)
         return menu
 
-    def _offer_voices(self) -> None:
+    def _offer_sources(self) -> None:
+        bench = self._bench
         for program, action in self._voices.items():
-            speaks = bool(voices_of(program, self._bench.document.plan.language))
+            speaks = bool(voices_of(program, bench.document.plan.language))
             remark = " (not installed)" if not is_installed(program) else "" if speaks else " (English only)"
             action.setText(f"Synthetic voices of {program}{remark}")
             action.setEnabled(not remark)
+        for action in self._spoken:
+            action.setEnabled(any(each.isEnabled() for each in self._voices.values()))
+        self._others.clear()
+        for store in all_stores():
+            if store.folder != bench.store.folder:
+                self._others.addAction(store.title.replace("&", "&&"), partial(bench.add_from_store, store))
+        self._others.setEnabled(not self._others.isEmpty())
 
-    def _synthesise(self, program: str) -> None:
-        self._bench.add_synthetic(voices_of(program, self._bench.document.plan.language))
+    def _ask_for_sentences(self) -> None:
+        ask_for_file(self, "Sentences to say", _TEXTS, lambda path: self._synthesise("", Script(file=path)))
+
+    def _synthesise(self, program: str, script: Script | None = None) -> None:
+        """With no `program`, the first that speaks the language."""
+        program = program or next(name for name, action in self._voices.items() if action.isEnabled())
+        self._bench.add_synthetic(voices_of(program, self._bench.document.plan.language), script or Script())
 
     def _record(self) -> None:
         document = self._bench.document

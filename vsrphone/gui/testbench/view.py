@@ -164,6 +164,6 @@ class BenchView(QWidget):
         remark = (
             "These results are from before the last change."
             if bench.stale
-            else SYNTHETIC_WARNING * bool(self._synthetic)
+            else bench.export_differs or SYNTHETIC_WARNING * bool(self._synthetic)
         )
         return f"{message} {takes}. {remark}".strip(), "warn" if remark else "muted"

@@ -1,0 +1,86 @@
+"""What a typed sentence does, or where it stops fitting."""
+
+import contextlib
+from typing import NamedTuple
+
+from vsrphone.attention import Attention
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.screen import Screen
+from vsrphone.design.entry import Entry, Role
+from vsrphone.design.screens import names_in
+from vsrphone.dialogue import Dialogue
+from vsrphone.errors import VocabularyError
+from vsrphone.result import Result, typed_result
+
+MAX_SENTENCE_CHARACTERS = 2000
+
+
+class Misfit(NamedTuple):
+    """Why a sentence does nothing."""
+
+    reason: str
+    word: str = ""  # at which it stops fitting
+
+
+def misfit_of(text: str, lexicon: Lexicon, attention: Attention, asked: int = 0) -> Misfit:
+    if reading := lexicon.read(text, Attention.ADDRESSED, asked):
+        is_decoy = reading.entry.role is Role.DECOY
+        return Misfit("it is a decoy" if is_decoy else "it is heard only after the wake phrase, or with push-to-talk")
+    words = text.split()
+    fitted = max(lexicon.fitted(text, each, asked) for each in (attention, Attention.ADDRESSED))
+    if fitted == len(words):
+        return Misfit("it fits so far, but is not complete" if words else "it has no words")
+    before = f", after “{' '.join(words[:fitted])}”" if fitted else ""
+    return Misfit(f"it stops fitting at “{words[fitted]}”{before}", words[fitted])
+
+
+def outcome_line(result: Result) -> str:
+    """All that follows from an accepted result."""
+    values = ", ".join(f"{slot}={value}" for slot, value in (result.values or result.slots).items())
+    parts = {"": result.action or values or result.text, "asks: ": result.question, "replies: ": result.reply}
+    return "  ·  ".join(label + text for label, text in parts.items() if text)
+
+
+class Understander:
+    """Reads sentences against every screen of a design, which it compiles once each. The dialogue is its own."""
+
+    def __init__(self, dialogue: Dialogue) -> None:
+        self._dialogue, self.design = dialogue, dialogue.design
+        self._screens = {name: Screen(self.design, [name] if name else ()) for name in ("", *dialogue.screens)}
+
+    def prepare(self, screen: str) -> None:
+        """So that the first sentence need not wait."""
+        self.describe("-", screen)
+
+    def describe(self, text: str, screen: str) -> tuple[str, bool]:
+        """A line, and whether the sentence does something. With no `screen`, it is said wherever it can be."""
+        try:
+            lexicon = self._screens.get(screen, self._screens[""]).compile()
+        except VocabularyError:
+            return "Nothing can be said here yet.", False
+        reading = lexicon.read(text)
+        if not reading or reading.entry.role is Role.DECOY:
+            if not reading and screen and (other := self._screens[""].compile().read(text)) and other.entry.screen:
+                return f"Not on this screen: it is heard on {', '.join(names_in(other.entry.screen))}.", False
+            return f"Nothing happens: {misfit_of(text, lexicon, Attention.ADDRESSED).reason}.", False
+        dialogue = self._dialogue
+        dialogue.restart()
+        own = [name for name in names_in(reading.entry.screen) if name in dialogue.screens]
+        dialogue.show(before := screen or next(iter(own), dialogue.screen if dialogue.screens else ""))
+        dialogue.addressed = True
+        result = dialogue.hear(typed_result(text, reading))
+        notes = [f"on {before}"] * bool(own and not screen)
+        notes += [f"leads to {result.screen}"] * (bool(before) and result.screen != before)
+        notes += ["needs the wake phrase or push-to-talk"] * (not lexicon.read(text, lexicon.resting))
+        return "  ·  ".join([outcome_line(result), *notes]), True
+
+    def accepting(self, text: str) -> set[Entry]:
+        """The entries that take a sentence, on any screen."""
+        entries = set()
+        for screen in self._screens.values():
+            with contextlib.suppress(VocabularyError):  # nothing can be said there
+                if reading := screen.compile().read(text):
+                    entries.add(reading.entry)
+                elif not screen.names:
+                    break
+        return entries
