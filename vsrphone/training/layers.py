@@ -13,6 +13,7 @@ from vsrphone.jit.kernels import array_kernel
 from vsrphone.training.checkpoints import storable
 
 INPUT_STEP = 1 / 48  # brings feature bytes to about unit variance
+_NORMAL_GRID = 0.34  # sixteen levels then fit normal weights best
 
 
 @storable
@@ -25,6 +26,7 @@ class Layer:
     kind: int = DENSE  # a depthwise layer always has a ReLU, and is never the first
     relu: bool = False
     residual: int = NO_RESIDUAL  # only after a depthwise layer
+    grid: float | np.ndarray = _NORMAL_GRID  # of four bits: an output's step over its weights' root mean square
 
     @property
     def depthwise(self) -> bool:

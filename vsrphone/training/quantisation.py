@@ -7,19 +7,22 @@ import numpy as np
 from vsrphone.frontend.network import DEPTHWISE, FOUR_BIT, LAYER, Network, weight_counts
 from vsrphone.training.layers import Layer
 
-_FOUR_BIT_STEP = 0.34  # of the weights' root mean square: sixteen levels then fit normal weights best
 _HIDDEN_STEP = 1 / 24
 
 
-def _four_bit_steps(weights: np.ndarray) -> np.ndarray:
-    return np.float32(_FOUR_BIT_STEP) * np.sqrt((weights**2).mean(axis=0)) + np.float32(1e-9)
+def _spreads(weights: np.ndarray) -> np.ndarray:
+    return np.sqrt((weights**2).mean(axis=0)) + np.float32(1e-9)
+
+
+def _four_bit_steps(layer: Layer) -> np.ndarray:
+    return layer.grid * _spreads(layer.weights)
 
 
 def rounded(layer: Layer) -> Layer:
     """As the device will have it, if it has four bits. Training through this lets the other weights make up for it."""
     if layer.kind != FOUR_BIT:
         return layer
-    steps = _four_bit_steps(layer.weights)
+    steps = _four_bit_steps(layer)
     return replace(layer, weights=np.round(layer.weights / steps).clip(-8, 7) * steps)
 
 
@@ -49,7 +52,7 @@ def to_integers(
     for index, (layer, before, after) in enumerate(zip(layers, steps, steps[1:], strict=False)):
         scaled = rounded(layer).weights * (before if layer.depthwise else np.tile(before, layer.taps)[:, None]) / after
         if layer.kind == FOUR_BIT:
-            weight_steps = _four_bit_steps(layer.weights) * before[0] / after
+            weight_steps = _four_bit_steps(layer) * before[0] / after
         else:
             weight_steps = np.abs(scaled).max(axis=0) / 127 + 1e-9
         shift = int(np.clip(np.floor(np.log2(32767 / (16 * weight_steps.max()))), 0, 31))
@@ -76,4 +79,6 @@ def to_floats(network: Network, output_step: float) -> list[Layer]:
         layers.append(
             Layer(matrix.astype(np.float32), bias.astype(np.float32), taps, dilation, kind, relu, int(row["residual"]))
         )
+        if kind == FOUR_BIT:  # rounding has narrowed their spread, so the usual grid would round them a second time
+            layers[-1].grid = np.maximum(gains, 1e-9).astype(np.float32) / _spreads(layers[-1].weights)
     return layers
