@@ -77,7 +77,7 @@ class Material:
         self.held_out = [index for index, held in enumerate(held_out) if held]
         self.holds_out = all(self.data.graphs.keys() & part for part in (self.clips, self.held_out))
         if not self.holds_out:
-            print(f"vsrphone: {_NOBODY_HELD_OUT}", file=sys.stderr)
+            print(f"vsrphone: {corpus.clips[0].path.parent}: {_NOBODY_HELD_OUT}", file=sys.stderr)
             self.clips = self.held_out = list(range(len(held_out)))
         self._rooms = [from_direct_sound(at_sample_rate(sound, rate)) for _, sound, rate in load_clips(sources.rooms)]
 
