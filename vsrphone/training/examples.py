@@ -55,7 +55,7 @@ def _plain_windows(samples: np.ndarray) -> np.ndarray:
     return _windows(samples, np.arange(len(samples) // SHIFT_SAMPLES, dtype=np.float64))
 
 
-def _loudness(samples: np.ndarray) -> float:
+def loudness_of(samples: np.ndarray) -> float:
     """The power of the loudest 300 ms, so that pauses do not count."""
     frames = samples.reshape(-1, SHIFT_SAMPLES)
     powers = np.einsum("ij,ij->i", frames, frames)
@@ -116,7 +116,7 @@ class Examples:
         """In a quiet room. It follows the VAD's opening as closely as a word does, or that would tell the two apart."""
         start = int(random.integers(*_QUIET_FRAMES))
         sound = _excerpt(self.surroundings.noises, start + 3 * _EVENT_FRAMES, random).copy()
-        event = self._event(2 * _EVENT_FRAMES, _loudness(sound) * 10 ** random.uniform(1.5, 5), random)
+        event = self._event(2 * _EVENT_FRAMES, loudness_of(sound) * 10 ** random.uniform(1.5, 5), random)
         sound[start * SHIFT_SAMPLES :][: len(event)] += event
         first = 0 if whole else start - int(random.integers(*_GATE_FRAMES))
         return self._as_silence(_plain_windows(sound), first, _sway_db(sound), random)
@@ -143,7 +143,7 @@ class Examples:
             if random.random() < _OTHER_TALKER:  # who must be the quieter by far, or nothing tells whom to follow
                 sounds, snr_db = self.surroundings.talkers, random.uniform(12, 26)
         noise = _excerpt(sounds, frames, random)
-        return noise * np.float32(np.sqrt(loudness / _loudness(noise) / 10 ** (snr_db / 10))), snr_db
+        return noise * np.float32(np.sqrt(loudness / loudness_of(noise) / 10 ** (snr_db / 10))), snr_db
 
     def _event(self, most_frames: int, loudness: float, random: np.random.Generator) -> np.ndarray:
         """From 12 dB under this loudness to 3 dB over it."""
@@ -152,7 +152,7 @@ class Examples:
         event = event[: min(most_frames, len(event) // SHIFT_SAMPLES) * SHIFT_SAMPLES]
         ramp = np.arange(len(event), dtype=np.float32)
         event = event * np.minimum(np.minimum(ramp / 20, ramp[::-1] / 400), 1)
-        return event * np.float32(np.sqrt(loudness / _loudness(event) * 10 ** random.uniform(-1.2, 0.3)))
+        return event * np.float32(np.sqrt(loudness / loudness_of(event) * 10 ** random.uniform(-1.2, 0.3)))
 
     def _after_gate(
         self, keys: np.ndarray, lead: int, masked: bool, chance: float, random: np.random.Generator
@@ -169,7 +169,7 @@ class Examples:
             ceiling = np.abs(heard).max() * np.float32(random.uniform(0.15, 0.7))
             heard = heard.clip(-ceiling, ceiling)
         frames, filters = len(cut.keys), _WARPS[int((chance[2] + chance[3]) / 2 * len(_WARPS))]
-        lead, loudness = int((cut.keys > 0).argmax()), _loudness(heard)
+        lead, loudness = int((cut.keys > 0).argmax()), loudness_of(heard)
         background, snr_db = self._background(frames, loudness, random)
         sway_db = _sway_db(background)
         if disturbed := lead > _EVENT_FRAMES and chance[5] < _EVENT_FIRST:

@@ -148,7 +148,7 @@ class Surroundings:
         self._recorded_shares = np.cumsum([corpus.frame_count(clip) ** 0.5 for clip in self._recorded])
         self.rooms = [random_room(measured_rooms, random) for _ in range(_POOL)]
         self.noises = [self._noise(random) for _ in range(min(_POOL, len(clips)))]
-        self.talkers = [self._babble(int(random.integers(1, 4)), random) for _ in range(_POOL // 8)]
+        self.talkers = [self.babble(int(random.integers(1, 4)), random) for _ in range(_POOL // 8)]
         self.events = [self._event(random) for _ in range(min(_POOL, len(clips)))]
 
     def renew(self, random: np.random.Generator) -> None:
@@ -158,7 +158,7 @@ class Surroundings:
             self.noises[random.integers(len(self.noises))] = self._noise(random)
         self.events[random.integers(len(self.events))] = self._event(random)
         if random.random() < 0.3:
-            self.talkers[random.integers(len(self.talkers))] = self._babble(int(random.integers(1, 4)), random)
+            self.talkers[random.integers(len(self.talkers))] = self.babble(int(random.integers(1, 4)), random)
 
     def in_room(self, sound: np.ndarray, random: np.random.Generator) -> np.ndarray:
         return convolve(sound, self.rooms[random.integers(len(self.rooms))])
@@ -172,7 +172,7 @@ class Surroundings:
         sound = np.resize(soxr.resample(sound, speed, 1, "QQ" if slowest > 0.8 else "LQ"), _SAMPLES)
         return _levelled(np.roll(sound, random.integers(_SAMPLES)))
 
-    def _babble(self, voices: int, random: np.random.Generator) -> np.ndarray:
+    def babble(self, voices: int, random: np.random.Generator) -> np.ndarray:
         talk = (
             self._excerpt(self._talk[index], 0.85, random) for index in random.integers(len(self._talk), size=voices)
         )
@@ -202,7 +202,7 @@ class Surroundings:
     def _noise(self, random: np.random.Generator) -> np.ndarray:
         """One kind of sound, or a blend of two. None holds words that could be made out."""
         kinds = (
-            lambda: self._babble(int(4 * 5 ** random.random()), random),
+            lambda: self.babble(int(4 * 5 ** random.random()), random),
             lambda: self._recording(random),
             lambda: _hiss(random),
             lambda: self.in_room(_music(random), random),
