@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from vsrphone.compiler.binding import Binder
 from vsrphone.compiler.commands import pattern_of
+from vsrphone.compiler.examples import Step, examples_of
 from vsrphone.compiler.reading import Reading, interpret, reading_of_entry
 from vsrphone.compiler.slots import Needs, Scope
 from vsrphone.design.entry import Entry
 from vsrphone.design.patterns import definition
 from vsrphone.design.rules import (
+    NO_SOURCE,
     NULL,
     Choice,
     Expansion,
@@ -37,9 +39,6 @@ _REPEATS = 4
 _MOST_STEPS = 400  # of a sentence
 _MOST_CUTS = 30
 _MOST_SHORT = 1000
-
-
-_Step = tuple[str, tuple[Tag, ...]]  # words, which may be none, and their tags
 
 
 class Preview(NamedTuple):
@@ -118,6 +117,9 @@ def samples(entry: Entry, scope: Scope, count: int) -> list[Reading]:
         scope, entry = scope.with_only(entry), Entry(f"<{found[1]}>")
     pattern = pattern_of(entry)
     rules, chance = scope.resolve(pattern.needs, entry.text), random.Random(0)
+    for key, (need, _) in pattern.needs.items():
+        if not scope.is_list(need.kind) and (ways := examples_of(need.kind, rules[key], scope.language)):
+            rules[key] = Rule("", Choice(tuple(map(_as_part, ways)), (0.0,) * len(ways)), NO_SOURCE)
     readings: dict[str, Reading] = {}
     for turn in range(8 * count):
         steps = [
@@ -131,17 +133,21 @@ def samples(entry: Entry, scope: Scope, count: int) -> list[Reading]:
     return list(readings.values())
 
 
-def _reading(entry: Entry, steps: Iterable[_Step]) -> Reading:
+def _as_part(steps: Sequence[Step]) -> Series:
+    return Series(tuple(Listed((Entry(text),), (tags,)) for text, tags in steps))
+
+
+def _reading(entry: Entry, steps: Iterable[Step]) -> Reading:
     return interpret([("", (entry,)), *steps])
 
 
-def _steps(part: Expansion, rules: Mapping[str, Rule], chance: random.Random, style: int) -> Iterator[_Step | None]:
+def _steps(part: Expansion, rules: Mapping[str, Rule], chance: random.Random, style: int) -> Iterator[Step | None]:
     """One way through `part`. None stands for a list that is empty."""
     match part:
         case Token(text):
             yield text, ()
         case Listed(entries, tags) if entries:
-            index = 0 if style == _PLAIN and len(entries) < 10 else chance.randrange(len(entries))
+            index = 0 if style == _PLAIN else chance.randrange(len(entries))
             yield entries[index].text, tags[index]
         case Reference(name):
             yield from _steps(rules[name].body, rules[name].references, chance, style)
@@ -177,9 +183,9 @@ def short_wordings(entry: Entry, scope: Scope) -> list[Entry]:
     return [replace(entry, text=reading.text, action=reading.action) for reading in complete]
 
 
-def _ways(part: Expansion, rules: Mapping[str, Rule]) -> dict[tuple[Tag, ...], tuple[_Step, ...]]:
+def _ways(part: Expansion, rules: Mapping[str, Rule]) -> dict[tuple[Tag, ...], tuple[Step, ...]]:
     """The steps of one way for each sequence of values."""
-    ways: dict[tuple[Tag, ...], tuple[_Step, ...]] = {}
+    ways: dict[tuple[Tag, ...], tuple[Step, ...]] = {}
     match part:
         case Token(text):
             return {(): ((text, ()),)}

@@ -6,7 +6,7 @@ tag that is no number is a word of the value. `<1..59>` is a number, and `<1..59
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vsrphone.language.tables import Rewrites, read_table
 
@@ -25,6 +25,7 @@ class Times:
     # Forms by name, which any form may refer to. "time" has the times that name no hour, and "duration" all of those.
     # In "day of month", <day>, <nth> and <month> go together. "date" has the other dates, with <weekday> and <count>.
     forms: Mapping[str, str]
+    examples: Mapping[str, str] = field(default_factory=dict)  # for sample sentences, by slot, with slashes between
     late_to: Around = ()
     hour_names: Rewrites = ()  # from a number to an hour, where a word always goes with it
     first_day: Sequence[str] = ()  # as a <day>, besides "one"
