@@ -100,11 +100,14 @@ class Driver:
         """Play synthetic speech through the listening thread, with the file's clock running ten times as fast."""
         for text in texts:
             self.settle()
-            path, now = self.record(text, quiet_before_s), time.monotonic()
-            clock = SimpleNamespace(monotonic=lambda now=now: now + 10 * (time.monotonic() - now))
-            with mock.patch("vsrphone.audio.sources.time", clock):
-                self.content.play(path)
-                wait(lambda: "playing" not in self.notices)
+            self.play(self.record(text, quiet_before_s))
+
+    def play(self, path):
+        now = time.monotonic()
+        clock = SimpleNamespace(monotonic=lambda: now + 10 * (time.monotonic() - now))
+        with mock.patch("vsrphone.audio.sources.time", clock):
+            self.content.play(path)
+            wait(lambda: "playing" not in self.notices)
 
     def close(self):
         any(self.window.close() for _ in range(3))  # a mistake in a cell and a failed save each refuse once

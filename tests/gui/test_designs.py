@@ -43,11 +43,11 @@ def drop(app, path):
 
 def test_an_empty_design_shows_neither_the_tree_nor_the_bytes_of_the_one_before(app):
     tree, flash = app.content.instruments.stems.tree, app.content.instruments.memory.flash
-    wait(lambda: tree.branches and flash.parts)
+    wait(lambda: tree.story.lines and flash.parts)
     app.press(Qt.Key.Key_N, CONTROL)
-    wait(lambda: not tree.branches and not flash.parts)
+    wait(lambda: not tree.story.lines and not flash.parts)
     add(app, "lights on")
-    wait(lambda: tree.branches and flash.parts)
+    wait(lambda: tree.story.lines and flash.parts)
     assert [entry.text for entry in tree.lexicon.entries] == ["lights on"]
 
 

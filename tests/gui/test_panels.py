@@ -17,8 +17,8 @@ from tests.gui.driver import wait
 from tests.traces import WORDS
 from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.lexicon import compile_plain
-from vsrphone.gui.panels.branches import is_leaf, leaf_text
 from vsrphone.gui.panels.drawing import size_text
+from vsrphone.gui.panels.export import title_for
 from vsrphone.gui.panels.memory import abridged
 from vsrphone.gui.panels.timeline import Mode
 from vsrphone.settings import Settings
@@ -43,10 +43,9 @@ def catch_up(app):
     app.window.grab()
 
 
-def winners(panels):
-    tree = panels.stems.tree
-    stems = [stem for stem, branch in tree.branches.items() if branch.winning and is_leaf(tree.lexicon, stem)]
-    return {leaf_text(tree.lexicon, stem): stem for stem in stems}
+def best_path(panels):
+    best = panels.stems.tree.story.best
+    return best and best.text
 
 
 def export(app, panel, path):
@@ -79,20 +78,19 @@ def test_every_panel_shows_the_utterance(app, panels):
     [result], [label], ranking = app.results, panels.signal.labels, panels.hypotheses.ranking
     assert label.text == "play music" and 0.015 * label.start == pytest.approx(result.start, abs=0.03)
     assert (ranking.verdict, ranking.nbest) == ("✓ Accepted", result.nbest)
-    assert list(winners(panels)) == ["play music"]
+    assert best_path(panels) == "play music"
     assert panels.memory.flash.parts == flash_bytes(load_model("standard"), compile_plain(WORDS))
     wait(lambda: panels.memory.ram.parts["stack"] and "Fits" in panels.clocks.verdict.text)
 
 
-def test_hovering_names_the_words_below_a_stem_as_text(panels):
+def test_hovering_tells_a_line_s_fate_as_text(app, panels):
+    app.content.document.add_phrase("play R&B")
+    wait(lambda: best_path(panels) == "play R&B")
     tree = panels.stems.tree
-    for stem, shown, hidden in (
-        (tree.branches[winners(panels)["play music"]].parent, "play the film", "show contacts"),
-        (0, "&lt;b&gt;up", "<b>"),
-    ):
-        point = tree.boxes[stem].center().toPoint()
-        QApplication.sendEvent(tree, QHelpEvent(QEvent.Type.ToolTip, point, tree.mapToGlobal(point)))
-        assert shown in QToolTip.text() and hidden not in QToolTip.text()
+    tree.grab()
+    point = tree.pills[tree.story.best][0].box.center().toPoint()
+    QApplication.sendEvent(tree, QHelpEvent(QEvent.Type.ToolTip, point, tree.mapToGlobal(point)))
+    assert "R&amp;B: P L EY" in QToolTip.text()
     QToolTip.hideText()
 
 
@@ -110,14 +108,13 @@ def test_pausing_and_stepping_show_one_frame_everywhere_while_the_phone_listens_
     row, search = timeline.trace.rows[place], timeline.trace.searches[place]
     assert panels.transport.scrubber.value() == timeline.cursor == place and app.results[-1].text == "show contacts"
     assert f"{row['active_states']} states" in panels.stems.caption.text
-    lit = {stem: branch.score for stem, branch in panels.stems.tree.branches.items() if branch.score is not None}
-    assert lit and lit.items() <= dict(zip(search.stems, search.scores, strict=True)).items()
+    assert panels.stems.tree.story.best.stems == (search.paths[0, 1],)
     assert panels.hypotheses.ranking.verdict == "Searching…"
     assert panels.memory.ram.live_bytes == row["live_search_bytes"] > 0
     assert f"search {row['clocks'][1, STAGES.index('search')] / 15_000:.1f}" in panels.clocks.key.text
     app.press(Qt.Key.Key_F6)
     catch_up(app)
-    assert timeline.live and list(winners(panels)) == ["show contacts"]
+    assert timeline.live and best_path(panels) == "show contacts"
 
 
 def test_the_clocks_are_held_against_the_chosen_device(app, panels):
@@ -156,7 +153,7 @@ def test_the_tree_and_the_memory_follow_an_edit_and_a_passed_budget_is_warned_of
     app.press(Qt.Key.Key_F4)
     app.type("pineapple juice")
     wait(lambda: flash.parts["lexicon"] > before)
-    wait(lambda: list(winners(panels)) == ["pineapple juice"] and "just edited" in panels.stems.tree_caption.text)
+    wait(lambda: best_path(panels) == "pineapple juice" and "just edited" in panels.stems.tree_caption.text)
     flash.budget.setValue(sum(flash.parts.values()) // 1000 + 1)
     assert flash.verdict == "✓"
     assert 0 < flash.spare_bytes <= 1000
@@ -219,6 +216,9 @@ def test_a_switch_reaches_the_recogniser_and_a_replay_shows_what_it_changed(app,
     switches.model.activated.emit(switches.model.currentIndex())
     catch_up(app)
     assert {row.name: row for row in switches.comparison.rows}["Flash"].change.startswith("−")
+    assert title_for(panels.clocks, panels.clocks.bar.hardware)[1].endswith(
+        "model classic against standard, frame dropping off against on"
+    )
     app.button("Defaults")
     app.press(Qt.Key.Key_F6)
     catch_up(app)
@@ -241,7 +241,7 @@ def test_a_trace_is_written_only_when_asked_and_opens_in_another_window(app, ope
         catch_up(other)
     panels = other.content.instruments
     assert "words.txt: not a vsrphone trace" in other.notices["panels"]
-    assert panels.hypotheses.ranking.nbest == app.results[0].nbest and list(winners(panels)) == ["play music"]
+    assert panels.hypotheses.ranking.nbest == app.results[0].nbest and best_path(panels) == "play music"
     assert "talk.vsrt" in panels.transport.position.text()
 
 
@@ -249,7 +249,13 @@ def test_graphs_are_exported_as_pictures_and_figures_without_formulas(app, panel
     image = QImage(str(export(app, panels.signal, tmp_path / "signal.png")))
     assert image.width() == 2 * panels.signal.width() and not image.allGray()
     drawing = ElementTree.parse(export(app, panels.stems, tmp_path / "tree.svg"))
-    assert {"play music", WORDS[-1]} <= set(drawing.getroot().itertext())
+    assert {"Stem tree: “play music”", "Model standard · ARM920T at 100 MHz", "music"} <= set(
+        drawing.getroot().itertext()
+    )
+    texts = "".join(ElementTree.parse(export(app, panels.clocks, tmp_path / "clocks.svg")).getroot().itertext())
+    assert "deadline" in texts and "DSP" not in texts and panels.clocks.bar.isVisible()
+    app.menu("Copy the panel")
+    assert not QApplication.clipboard().image().isNull()
     clocks = [int(row["search_clocks"]) for row in exported_rows(app, panels.clocks, tmp_path)]
     assert clocks == panels.timeline.trace.rows["clocks"][:, 1, STAGES.index("search")].tolist()
     app.say(WORDS[-1].replace("<b>", "b ").replace("</b>", " b"))

@@ -29,7 +29,8 @@ def test_it_holds_the_audio_and_the_results():
     assert [each.result for each in trace.utterances()] == results
     assert [result.text for result in results] == ["play music", "call The Office"]
     first, second = trace.utterances()
-    assert [trace.utterance_at(place) for place in (0, first.start, second.start - 1, second.start)] == [
+    lead = trace.surroundings(second).start
+    assert [trace.utterance_at(place) for place in (-1, first.start, lead - 1, lead)] == [
         None,
         first,
         first,

@@ -56,7 +56,7 @@ def test_a_switch_or_a_model_changes_only_the_replay():
 def test_nothing_to_replay_is_said_plainly():
     trace = list_then_grammar()[0]
     with pytest.raises(VsrError, match="no utterance"):
-        take_at(trace, 0)
+        take_at(trace.minute_before(20), 19)
     take = take_at(trace, trace.utterances()[0].decided)
     with pytest.raises(VsrError, match="no audio"):
         replay(dataclasses.replace(take, samples=take.samples[:0], history=take.history[:0]), listening())

@@ -22,6 +22,7 @@ from vsrphone.gui.notices import Notices, Remedy
 from vsrphone.gui.panels.instruments import Instruments
 from vsrphone.gui.phone_pane import PhonePane
 from vsrphone.gui.preferences import Preferences, pack, unpack
+from vsrphone.gui.presentation import Presentation
 from vsrphone.gui.recent_menu import RecentMenu
 from vsrphone.gui.startup import Loaded
 from vsrphone.gui.testbench.bench import Bench
@@ -67,10 +68,10 @@ class WindowContent(QWidget):
         self._splitter.addWidget(self.dock_area)
         if not self._splitter.restoreState(unpack(preferences.splitter)):
             self._splitter.setSizes(_SHARES)
+        self.dock_area.lay_over(self.notices)
+        self.presentation = Presentation(self._splitter, self.phone_pane, self.dock_area, controller)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.notices)
         column.addWidget(self._splitter, 1)
         self._connect()
 
@@ -78,6 +79,7 @@ class WindowContent(QWidget):
         controller, instruments, notices = self.controller, self.instruments, self.notices
         controller.observers = (instruments.observe,)
         controller.heard.connect(self._note_working_device)
+        controller.heard.connect(lambda: notices.withdraw("panels"))
         controller.status_changed.connect(self._show_status)
         controller.compile_failed.connect(self._show_why_not_listening)
         controller.listening_for.connect(lambda: notices.withdraw("compile"))
@@ -102,6 +104,7 @@ class WindowContent(QWidget):
     def start(self, device: str | None) -> None:
         """Begin to listen. The window must be on the screen by now."""
         preferences, microphone = self._preferences, self.phone_pane.microphone
+        self.presentation.set_scale(preferences.scale)
         self.dock_area.show_view(preferences.view)
         self.instruments.attach(self.controller.recognizer)
         self.instruments.restore_state(preferences.panels)
@@ -156,6 +159,10 @@ class WindowContent(QWidget):
         self.editor.new_phrase.setFocus()
         self.files.new()
 
+    def type_phrase(self) -> None:
+        self.presentation.leave()
+        self.phone_pane.new_phrase.setFocus()
+
     def ask_for_recording(self) -> None:
         ask_for_file(self, "Play a recording", AUDIO_FILES, self.play)
 
@@ -191,7 +198,7 @@ class WindowContent(QWidget):
         preferences.microphone_mode, preferences.device = microphone.mode, microphone.device
         preferences.loudspeaker, preferences.splitter = self.controller.aloud, pack(self._splitter.saveState())
         preferences.view, preferences.docks = self.dock_area.view, self.dock_area.arrangements()
-        preferences.panels = self.instruments.save_state()
+        preferences.panels, preferences.scale = self.instruments.save_state(), self.presentation.scale
 
     def shut_down(self) -> bool:
         """False if a thread is still at work."""

@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 _HELP = (
     "Say a phrase from “You can say”, or click the phone. Type a new phrase and say it at once.\n"
     "F2 talk · F3 the phone (arrows, Enter, digits, Esc) · F4 new phrase · F5 tour · Ctrl+M mute · "
-    "F6 pause the panels · F7, F8 step · F9 replay · "
-    "Ctrl+1 to Ctrl+5 views · Ctrl+E edit the vocabulary · Ctrl+N a new design · F11 full screen"
+    "F6 pause the panels · F7, F8 step · F9 replay · Shift+F9 slow motion · Ctrl+J worst frame · "
+    "Alt+1 to Alt+3 the papers · Shift+F5 present · Ctrl+plus, Ctrl+minus scale · "
+    "Ctrl+1 to Ctrl+7 views · Ctrl+E edit the vocabulary · Ctrl+N a new design · F11 full screen"
 )
 
 
@@ -52,6 +53,7 @@ def build_menus(window: QMainWindow, content: "WindowContent") -> None:
     bar.addMenu("&Trace").addActions(content.instruments.actions)
     _view_menu(bar.addMenu("&View"), content)
     _item(bar.addMenu("&Help"), "&Keys", lambda: content.notices.post("help", _HELP, problem=False), "F1")
+    window.addActions(bar.actions())  # so that the keys work while the bar is hidden
 
 
 def _listen_menu(menu: QMenu, content: "WindowContent") -> None:
@@ -104,7 +106,7 @@ def _file_menu(menu: QMenu, content: "WindowContent") -> None:
 
 def _vocabulary_menu(menu: QMenu, content: "WindowContent") -> None:
     document, editor = content.document, content.editor
-    _item(menu, "&Add a phrase", content.phone_pane.new_phrase.setFocus, "F4")
+    _item(menu, "&Add a phrase", content.type_phrase, "F4")
     _item(menu, "&Edit", lambda: _go_to(content, editor.table), "Ctrl+E")
     _item(menu, "&Find", lambda: _go_to(content, editor.search), "Ctrl+F")
     _item(menu, "&Wake phrase", lambda: _go_to(content, editor.design_bar.wake))
@@ -144,6 +146,13 @@ def _view_menu(menu: QMenu, content: "WindowContent") -> None:
     menu.addSeparator()
     captions = {mode: f"{mode.capitalize()} theme" for mode in MODES}
     _options(menu, captions, lambda: theme().mode, theme().set_mode)
+    menu.addSeparator()
+    presentation = content.presentation
+    larger = _item(menu, "&Larger", partial(presentation.zoom, 1))
+    larger.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
+    _item(menu, "&Smaller", partial(presentation.zoom, -1), "Ctrl+-")
+    _item(menu, "&Usual size", partial(presentation.set_scale, 1.0), "Ctrl+0")
+    _item(menu, "Presentation &mode", presentation.toggle, "Shift+F5")
     whole = _item(menu, "&Full screen", lambda: window.setWindowState(window.windowState() ^ full))
     # macOS keeps F11 for itself, and has a key of its own for this.
     whole.setShortcuts(list({QKeySequence("F11"), *QKeySequence.keyBindings(QKeySequence.StandardKey.FullScreen)}))

@@ -1,4 +1,4 @@
-"""Banners across the top of the window: what has happened, and a way on. They never block, as a dialog would."""
+"""Banners over the foot of the panels: what has happened, and a way on. They block nothing, and move nothing."""
 
 from collections.abc import Callable, Sequence
 
@@ -21,7 +21,7 @@ class Notices(QWidget):
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(1)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
 
     def post(self, topic: str, text: str, remedies: Sequence[Remedy] = (), problem: bool = True) -> None:
         """Show `text` in place of the topic's last, with a button for each remedy. An empty text only withdraws."""

@@ -16,6 +16,7 @@ VERSION = 1
 @dataclass
 class Preferences:
     theme: str = "system"
+    scale: float = 1.0
     microphone_mode: str = "open"
     device: str = ""  # by name, as numbers change from run to run; empty for the system's default
     loudspeaker: bool = True

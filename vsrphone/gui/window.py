@@ -81,9 +81,10 @@ class Window(QMainWindow):
         if self.content and not self.content.may_close():
             event.ignore()
             return
-        self._preferences.theme, self._preferences.geometry = theme().mode, pack(self.saveGeometry())
         if self.content:
+            self.content.presentation.leave()
             self.content.note_preferences()
+        self._preferences.theme, self._preferences.geometry = theme().mode, pack(self.saveGeometry())
         try:
             save_preferences(self._preferences)
         except OSError as error:

@@ -172,11 +172,11 @@ class Trace:
         return [self._utterance(first + place) for place in np.flatnonzero(self.rows["ended"][first:last]).tolist()]
 
     def utterance_at(self, place: int) -> Utterance | None:
-        """The last one that began by this frame."""
+        """The last one whose `surroundings` began by this frame."""
         ends = np.flatnonzero(self.rows["ended"])
         done = int(np.searchsorted(ends, place, side="right"))
         near = [self._utterance(end) for end in ends[max(done - 1, 0) : done + 1].tolist()]
-        return next((each for each in reversed(near) if each.start <= place), None)
+        return next((each for each in reversed(near) if self.surroundings(each).start <= place), None)
 
     def search_began(self, place: int) -> int:
         """The first frame of the search that is open in this one."""
@@ -187,7 +187,7 @@ class Trace:
     def surroundings(self, utterance: Utterance) -> slice:
         """The frames of an utterance and of the quiet before it, but none of the last one or of another stream."""
         stream_start = utterance.decided - int(self.rows["index"][utterance.decided])
-        earlier = [each.decided + 1 for each in self.utterances(0, utterance.decided)[-1:]]
+        earlier = (np.flatnonzero(self.rows["ended"][: utterance.decided])[-1:] + 1).tolist()
         first = max(utterance.start - _LEAD_IN_FRAMES, stream_start, *earlier, 0)
         return slice(first, utterance.decided + 1)
 

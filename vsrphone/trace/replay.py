@@ -80,14 +80,14 @@ def run(
     measure(setup)
     if setup.footprint:
         counter = Counter(model, timings)
-        for frame in _lead_in(take.history, frames[0]):
+        for frame in lead_in(take.history, frames[0]):
             counter.count(frame)
         for place, frame in enumerate(frames):
             trace.note_count(place, counter.count(frame))
     return trace
 
 
-def _lead_in(history: np.ndarray, first: Frame) -> Iterator[Frame]:
+def lead_in(history: np.ndarray, first: Frame) -> Iterator[Frame]:
     """The frames before `first`, for the core. All but the last, which pays for the change, search next to nothing."""
     idle = dataclasses.replace(first.settings, beam=8)
     for index, samples in list(enumerate(history.reshape(-1, SHIFT_SAMPLES)))[-_CORE_HISTORY_FRAMES:]:
@@ -122,22 +122,26 @@ def with_history(frames: slice) -> slice:
     return slice(max(frames.start - _CORE_HISTORY_FRAMES, 0), frames.stop)
 
 
-def recount(
-    rows: np.ndarray, setups: Sequence[Setup], listening: Setup, timings: tuple[Timing, ...]
-) -> list[FrameCount | None]:
-    """Count recorded frames again, on other timings. Dictation and what the device cannot run give None."""
+def frames_again(rows: np.ndarray, setups: Sequence[Setup], listening: Setup) -> list[tuple[Model, Frame] | None]:
+    """Recorded frames, with as much as the core reads. Dictation and what the device cannot run give None."""
     tasks = {
         setup: (_model_of(setup, listening), searchable(setup.lexicon))
         for setup in set(setups)
         if kind_of(setup.lexicon) != "dictation" and not setup.problem
     }
-    counters = {model: Counter(model, timings) for model, _ in tasks.values()}
-    counts: list[FrameCount | None] = []
-    for row, setup in zip(rows, setups, strict=True):
-        if setup in tasks:
-            model, lexicon = tasks[setup]
-            heard = int(row["index"]), row["samples"], bool(row["flushed"]), setup.settings, 0.0, False, False, lexicon
-            frame = Frame(*heard, scored_units=0, result=None, **IDLE_VIEW._asdict())  # the core reads only the first
-            frame = dataclasses.replace(frame, attention=setup.attention, asked=setup.asked)
-        counts.append(counters[model].count(frame) if setup in tasks else None)
-    return counts
+
+    def again(row: np.ndarray, setup: Setup) -> tuple[Model, Frame]:
+        model, lexicon = tasks[setup]
+        heard = int(row["index"]), row["samples"], bool(row["flushed"]), setup.settings, 0.0, False, False, lexicon
+        frame = Frame(*heard, scored_units=0, result=None, **IDLE_VIEW._asdict())
+        return model, dataclasses.replace(frame, attention=setup.attention, asked=setup.asked)
+
+    return [again(row, setup) if setup in tasks else None for row, setup in zip(rows, setups, strict=True)]
+
+
+def recount(
+    rows: np.ndarray, setups: Sequence[Setup], listening: Setup, timings: tuple[Timing, ...]
+) -> list[FrameCount | None]:
+    """Count recorded frames again, on other timings."""
+    counter_of = functools.cache(lambda model: Counter(model, timings))
+    return [each and counter_of(each[0]).count(each[1]) for each in frames_again(rows, setups, listening)]

@@ -78,7 +78,8 @@ class PronunciationDialog(QDialog):
         column = QVBoxLayout(self)
         for widget in (title, self.phones, self.ipa, self.status, self.heard, key, self.buttons):
             column.addWidget(widget)
-        self.setMinimumWidth(600)
+        column.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)  # it grows with its wrapped text
+        column.addStrut(600)
         controller.acts_on_results = False
         self._was_pushing = controller.listener.push_to_talk
         self.finished.connect(self._finish)

@@ -1,12 +1,13 @@
 """The few shapes that the phone's screens are made of, in the screen's own units."""
 
+import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from vsrphone.gui.icons import draw_icon
-from vsrphone.gui.theme import Palette
+from vsrphone.gui.theme import Palette, theme
 
 WIDTH, HEIGHT = 244, 516
 MARGIN = 12
@@ -82,11 +83,12 @@ class Canvas:
         self.words.append(text)
         font = QFont(self.painter.font())
         font.setBold(bold)
-        font.setPixelSize(size)
+        least = max(math.ceil(theme().least_pixels / self.painter.transform().m22()), 9)
+        font.setPixelSize(size := max(size, least))
         flags = align.value
         if wrap:
             flags |= Qt.TextFlag.TextWordWrap.value
-            while size > 9 and not box.contains(QFontMetricsF(font).boundingRect(box, flags, text)):
+            while size > least and not box.contains(QFontMetricsF(font).boundingRect(box, flags, text)):
                 size -= 1
                 font.setPixelSize(size)
         else:

@@ -47,7 +47,6 @@ class BoardsPanel(Panel):
     def __init__(self, timeline: Timeline, hardware_bar: HardwareBar) -> None:
         super().__init__("Boards", timeline)
         self.worker = Worker("boards", self)
-        self.take: Take | None = None  # of a replay, whose own trace lacks the audio before it
         self.advice: Advice | None = None
         self._hardware_bar = hardware_bar
         self._asked: tuple[object, ...] = ()
@@ -89,10 +88,10 @@ class BoardsPanel(Panel):
                 self._failed(self._asked, _HOW)
                 self._asked = ()
             return
-        asked = self.take or id(utterance.result), listening.model, listening.settings, hardware
+        asked = timeline.take or id(utterance.result), listening.model, listening.settings, hardware
         if asked != self._asked:
             self._asked, self._heard = asked, utterance.result
-            take = self.take or take_at(timeline.trace, timeline.cursor)
+            take = timeline.take or take_at(timeline.trace, timeline.cursor)
 
             def work() -> tuple[Sizing, list[Verdict]]:
                 design = design_of(take, listening, hardware)

@@ -54,7 +54,7 @@ class Pinned(NamedTuple):
     lead: int
 
 
-def _has_caches(board: Board) -> bool:
+def has_caches(board: Board) -> bool:
     return bool(board.timing.flash) or board.timing.core in ("arm920t", "arm940t")
 
 
@@ -112,7 +112,8 @@ class ClocksPanel(Panel):
             bars.show_bars(lefts, width, tops[:, stage] - clocks[chosen, stage], tops[:, stage], fill)
         highest = max(tops.max(initial=0), self._draw_reference(hardware))
         capacity = hardware.board.mhz * 1e6 * DEADLINE_SECONDS
-        self.plot.set_scale(capacity * 1.08 if highest <= capacity * 1.08 else round_up(highest))
+        is_close_up = highest > capacity * 1.08 or timeline.subject  # a paper's comparison is about the difference
+        self.plot.set_scale(round_up(highest) if is_close_up else capacity * 1.08)
         settled = len(timeline.trace) - _LAGGING_FRAMES * timeline.moving
         uncounted = ~counted_on(timeline.trace.rows[: max(settled, 0)][timeline.visible], hardware.board)
         edges = np.flatnonzero(np.diff(uncounted, prepend=False, append=False)) + timeline.visible.start
@@ -195,6 +196,8 @@ class ClocksPanel(Panel):
         key = [Note("Mean MHz:" if timeline.live else "This frame, MHz:" if frame else "This frame is not counted")]
         modelled = self._is_modelled(timeline.visible)
         names = STAGE_NAMES | ({"emission": accelerator.LABEL} if modelled else {})
+        if timeline.setup and timeline.setup.model and len(timeline.setup.model.projection.layers) == 1:
+            names["projection"] = "linear projection"
         for stage, name in enumerate(STAGES):
             if not (hardware.dsp and name in DSP_STAGES):
                 figure = f" {shown.stage_mhz[stage]:.1f}" if shown else ""
@@ -206,7 +209,7 @@ class ClocksPanel(Panel):
         misses = [Note(f"code{means[0]}", swatch=series[6]), Note(f"data{means[1]}", swatch=series[4])]
         cacheless = [Note("this core has no cache, and memory without wait states")]
         self.misses_caption.show_notes(
-            [Note("Cache misses a frame", "text"), *(misses if _has_caches(hardware.board) else cacheless)]
+            [Note("Cache misses a frame", "text"), *(misses if has_caches(hardware.board) else cacheless)]
         )
 
     def _is_modelled(self, frames: slice) -> bool:
@@ -221,7 +224,8 @@ class ClocksPanel(Panel):
         if verdict:
             headline = f"{'✓' if verdict.fits else '✗'} {verdict.headline}{'' if heard else ' so far'}"
             notes = [Note(headline, "good" if verdict.fits else "bad")]
-            notes += [Note(str(margin), "text" if margin.fits else "bad") for margin in verdict.margins]
+            margins = [each for each in verdict.margins if not (self.bare and each.fits) or each == verdict.clock]
+            notes += [Note(str(margin), "text" if margin.fits else "bad") for margin in margins]
         notes.append(Note(f"peak {(load_of(rows, hardware) or load).peak_mhz:.1f} MHz"))
         if (setup := self.timeline.setup) and kind_of(setup.lexicon) == "dictation":
             notes.insert(0, Note("Dictation: desktop only", "warn"))
@@ -236,7 +240,7 @@ class ClocksPanel(Panel):
             now = self._utterance()
             runs = [(f"pinned “{self.pinned.name}”", self.pinned.rows), *([("this one", now.rows)] if now else [])]
         else:
-            runs = [("before", baseline.rows)] if baseline else []
+            runs = [("without" if self.timeline.subject else "before", baseline.rows)] if baseline else []
         for name, rows in runs:
             load = load_of(rows, hardware)
             figures = f"mean {load.mean_mhz:.1f}, peak {load.peak_mhz:.1f} MHz" if load else "not counted"
@@ -260,6 +264,8 @@ class ClocksPanel(Panel):
             if gap.width() > text_width(why, SMALL):
                 draw_text(painter, gap, why, palette.muted, CENTRE, SMALL)
         y = round(plot.y_of(hardware.deadline_clocks))
+        if y < box.top() - 2:
+            return
         text = f"15 ms deadline: {short_number(hardware.deadline_clocks)} clocks"
         if hardware.other_mhz:
             top, shade = plot.y_of(hardware.board.mhz * 1e6 * DEADLINE_SECONDS), QColor(palette.muted)

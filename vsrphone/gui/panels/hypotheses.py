@@ -1,5 +1,7 @@
 """The hypotheses panel: the best sentence of each meaning, and the winner's confidence against the threshold."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
@@ -31,6 +33,7 @@ class Ranking(Canvas):
     def __init__(self) -> None:
         super().__init__("Hypotheses", _GAUGE_PIXELS + _HEADING_PIXELS + 3 * _ROW_PIXELS[0])
         self.nbest: tuple[Hypothesis, ...] = ()
+        self.pruned: tuple[str, ...] = ()  # other meanings that ran beside the winner for a while
         self.result: Result | None = None
         self.threshold = 0.0
         self.searching = False
@@ -69,9 +72,12 @@ class Ranking(Canvas):
             draw_text(painter, row.adjusted(22, 0, -46, 0), text, palette.text, LEFT, pixels, not rank)
             ink = palette.muted if rank else palette.text
             draw_text(painter, row, str(score).replace("-", "−"), ink, RIGHT, pixels)
-        if self.result and self.cut_short and room - len(shown) * height >= _ROW_PIXELS[0]:
-            below = QRectF(box.left() + 22, heading.bottom() + len(shown) * height, box.width() - 22, _ROW_PIXELS[0])
-            draw_text(painter, below, "All other meanings were pruned.", palette.muted, LEFT, SMALL)
+        remarks = [f"✕ {text}" for text in self.pruned] or ["All other meanings were pruned."] * self.cut_short
+        for rank, text in enumerate(remarks if self.result else (), len(shown)):
+            row = QRectF(box.left() + 22, heading.bottom() + rank * height, box.width() - 22, height - 2)
+            if row.bottom() <= box.bottom():
+                draw_text(painter, row.adjusted(0, 0, -46 * bool(self.pruned), 0), text, palette.muted, LEFT, pixels)
+                draw_text(painter, row, "pruned" * bool(self.pruned), palette.muted, RIGHT, SMALL)
 
     def _paint_gauge(self, painter: QPainter, box: QRectF) -> None:
         palette, result = theme().palette, self.result
@@ -95,7 +101,15 @@ def _meanings(search: Search) -> tuple[Hypothesis, ...]:
     result = search.result
     if result and (kind_of(search.setup.lexicon) == "dictation" or search.nbest[:1] != result.nbest[:1]):
         return result.nbest
-    return search.nbest
+    # The same words may have two meanings, of which the better counts.
+    return tuple(sorted({each.text: each for each in reversed(search.nbest)}.values(), key=search.nbest.index))
+
+
+def _pruned(searches: Sequence[Search], kept: Sequence[Hypothesis]) -> tuple[str, ...]:
+    """From the last and fullest list that held the winner. In one list, each sentence means something else."""
+    lists = [[each.text for each in search.nbest] for search in reversed(searches)]
+    fullest = max((texts for texts in lists if kept[0].text in texts), key=len, default=[])
+    return tuple(text for text in dict.fromkeys(fullest) if text not in dict(kept))
 
 
 class HypothesesPanel(Panel):
@@ -115,7 +129,10 @@ class HypothesesPanel(Panel):
         ranking.searching = search is not None
         ranking.cut_short = bool(setup and len(ranking.nbest) < min(setup.settings.nbest, len(setup.lexicon.entries)))
         if self._shown != (shown := (ranking.result, ranking.nbest, ranking.threshold, ranking.searching)):
-            self._shown = shown
+            self._shown, ranking.pruned = shown, ()
+            if search and search.result and len(ranking.nbest) == 1 and kind_of(search.setup.lexicon) != "dictation":
+                began = timeline.trace.search_began(place)
+                ranking.pruned = _pruned(timeline.trace.searches[began:place], ranking.nbest)
             ranking.setAccessibleDescription("\n".join([ranking.verdict, *(each.text for each in ranking.nbest[:5])]))
             ranking.update()
 

@@ -16,18 +16,20 @@ from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.errors import VsrError
 from vsrphone.gui.file_dialog import ask_for_file
 from vsrphone.gui.panels.boards import BoardsPanel
-from vsrphone.gui.panels.branches import shape_of
 from vsrphone.gui.panels.clocks import ClocksPanel
 from vsrphone.gui.panels.export import PICTURES, Title, as_csv, as_image, title_for
 from vsrphone.gui.panels.hardware_bar import restore_number
 from vsrphone.gui.panels.hypotheses import HypothesesPanel
 from vsrphone.gui.panels.memory import MemoryPanel
 from vsrphone.gui.panels.panel import Panel
+from vsrphone.gui.panels.papers import PapersPanel
 from vsrphone.gui.panels.signal import SignalPanel
 from vsrphone.gui.panels.stems import StemsPanel
 from vsrphone.gui.panels.switches import SwitchesPanel
 from vsrphone.gui.panels.timeline import Mode, Timeline
 from vsrphone.gui.panels.transport import Transport
+from vsrphone.gui.panels.tree_map import shape_of
+from vsrphone.gui.panels.worst import WorstPanel
 from vsrphone.gui.theme import theme
 from vsrphone.gui.worker import Worker
 from vsrphone.profiling.count import FrameCount
@@ -38,6 +40,7 @@ from vsrphone.storage import write_atomically
 from vsrphone.trace.file import SUFFIX, load_trace, save_trace
 from vsrphone.trace.footprint import is_measured, measure
 from vsrphone.trace.load import counted_on, timings_for
+from vsrphone.trace.papers import CORE, Experiment, perform
 from vsrphone.trace.record import Setup, Trace
 from vsrphone.trace.recorder import Recorder
 from vsrphone.trace.replay import NO_UTTERANCE, Replay, Take, recount, replay, run, take_at, with_history
@@ -52,6 +55,7 @@ class Instruments(QObject):
     settings_changed = Signal(object)
     model_chosen = Signal(str)
     message = Signal(str)
+    wanted = Signal(str)  # a panel, by its name, that has something to show
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -66,7 +70,8 @@ class Instruments(QObject):
         self.clocks = ClocksPanel(timeline)
         self.memory, self.boards = MemoryPanel(timeline, self.clocks.bar), BoardsPanel(timeline, self.clocks.bar)
         self.switches = SwitchesPanel(timeline, self.clocks.bar)
-        names = "signal", "stems", "hypotheses", "switches", "clocks", "memory", "boards"
+        self.worst, self.papers = WorstPanel(timeline, self.clocks.bar), PapersPanel(timeline)
+        names = "signal", "stems", "hypotheses", "switches", "clocks", "memory", "boards", "worst", "papers"
         self.panels: dict[str, Panel] = {name: getattr(self, name) for name in names}
         self.transport = Transport(timeline)
         self.actions = self._make_actions()
@@ -84,6 +89,8 @@ class Instruments(QObject):
         self.boards.change_chosen.connect(self._apply)
         self.switches.replay.clicked.connect(self.replay)
         self.transport.replay.triggered.connect(self.replay)
+        self.transport.worst.triggered.connect(self.go_to_worst)
+        self.papers.chosen.connect(self._perform)
         self.transport.slow.triggered.connect(self.slow_motion)
         timeline.mode_changed.connect(self._forget_replay)
         theme().changed.connect(timeline.touch)
@@ -93,7 +100,7 @@ class Instruments(QObject):
 
     @property
     def idle(self) -> bool:
-        return self._worker.idle and self.boards.worker.idle
+        return self._worker.idle and self.boards.worker.idle and self.worst.worker.idle
 
     def attach(self, recognizer: Recognizer) -> None:
         """Before it is fed, and again for each that takes its place."""
@@ -132,7 +139,7 @@ class Instruments(QObject):
         """The utterance at the cursor, with the present model and switches."""
         self._collect()
         try:
-            self._run_replay(self._replay.take if self._replay else take_at(self.timeline.trace, self.timeline.cursor))
+            self._run_replay(self.timeline.take or take_at(self.timeline.trace, self.timeline.cursor))
         except VsrError as error:
             self.message.emit(str(error))
 
@@ -140,6 +147,12 @@ class Instruments(QObject):
         self._collect()
         if not self.timeline.start_slow_motion():
             self.message.emit(NO_UTTERANCE)
+
+    def go_to_worst(self) -> None:
+        self._collect()
+        if self.worst.place is not None and self.timeline.close_in():
+            self.timeline.move_to(self.worst.place)
+        self.wanted.emit("worst")
 
     def copy_picture(self, panel: Panel | None = None) -> None:
         """By default of the panel under the pointer, or else of the largest."""
@@ -189,7 +202,7 @@ class Instruments(QObject):
         """False if a thread is still running."""
         self._timer.stop()
         self._recorder.close()
-        return self._worker.close() & self.boards.stop() & self._costs.close()
+        return self._worker.close() & self.boards.stop() & self.worst.worker.close() & self._costs.close()
 
     def _collect(self) -> None:
         if self.clocks.problem != self._recorder.counting_problem:
@@ -278,19 +291,31 @@ class Instruments(QObject):
     def _run_replay(self, take: Take) -> None:
         if listening := self.timeline.listening:
             baseline, board = self.timeline.baseline, self.clocks.bar.hardware.board
-            baseline = baseline if baseline and counted_on(baseline.rows, board).any() else None
+            baseline = baseline if self._replay and baseline and counted_on(baseline.rows, board).any() else None
             self._show_later(partial(replay, take, listening, baseline, self._recorder.timings), self._show_replay)
+
+    def _perform(self, experiment: Experiment) -> None:
+        """It has settings of its own, so the switches do not replay it."""
+
+        def show(outcome: Replay) -> None:
+            self.timeline.show_replay(outcome, experiment.subject)
+            self.papers.show_outcome(experiment, outcome)
+
+        self.clocks.bar.choose(CORE)
+        self._show_later(partial(perform, experiment), show)
+        self.wanted.emit("papers")
 
     def _replay_again(self) -> None:
         if self._replay:
             self._run_replay(self._replay.take)
 
     def _show_replay(self, outcome: Replay) -> None:
-        self.timeline.show(outcome.trace, Mode.REPLAY, baseline=outcome.baseline)
-        self._replay, self.boards.take = outcome, outcome.take
+        self.timeline.show_replay(outcome)
+        self._replay = outcome
 
     def _forget_replay(self) -> None:
-        self._replay = self._wanted = self.boards.take = None
+        self._replay = self._wanted = None
+        self.papers.forget()
 
     def _make_actions(self) -> list[QAction]:
         transport, self._exports = self.transport, QMenu("&Export", self.transport)
@@ -313,7 +338,9 @@ class Instruments(QObject):
         copy = QAction("&Copy the panel under the pointer", self)
         copy.setShortcut(QKeySequence("Ctrl+Shift+C"))
         copy.triggered.connect(lambda: self.copy_picture())
-        return [*transport.buttons, separator, save, load, copy, self._exports.menuAction()]
+        self._papers = QMenu("The &papers' comparisons", self.transport)
+        self._papers.addActions(self.papers.choices)
+        return [*transport.buttons, self._papers.menuAction(), separator, save, load, copy, self._exports.menuAction()]
 
     def _ask_to_save(self) -> None:
         self._collect()

@@ -1,16 +1,15 @@
-"""The stem tree panel: the tree in the cursor's frame, and how much of it is active against time."""
+"""The stem tree panel: the search up to the cursor's frame, and how much of the tree is active against time."""
 
 import numpy as np
-from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QVBoxLayout
 
-from vsrphone.gui.panels.branches import resting_branches, searched_branches
 from vsrphone.gui.panels.drawing import Caption, Note, colour, counted
 from vsrphone.gui.panels.panel import Panel, Table
 from vsrphone.gui.panels.time_plot import Bars, TimePlot, round_up
 from vsrphone.gui.panels.timeline import Timeline
 from vsrphone.gui.panels.tree_view import TreeView
 from vsrphone.gui.theme import theme
+from vsrphone.trace.story import Story, Teller
 from vsrphone.trace.vocabulary import kind_of
 
 _SIDE_BY_SIDE_ASPECT = 2.4
@@ -23,8 +22,9 @@ class StemsPanel(Panel):
         self.caption, self.plot = Caption(), TimePlot("Active stems and states", timeline)
         self._states, self._stems = Bars(self.plot), Bars(self.plot)
         self._shown: tuple[object, ...] = ()
+        self._teller: Teller | None = None
         self._halves = QBoxLayout(QBoxLayout.Direction.LeftToRight)
-        for caption, picture, share in ((self.tree_caption, self.tree, 70), (self.caption, self.plot, 30)):
+        for caption, picture, share in ((self.tree_caption, self.tree, 75), (self.caption, self.plot, 25)):
             half = QVBoxLayout()
             half.addWidget(caption)
             half.addWidget(picture, 1)
@@ -32,14 +32,16 @@ class StemsPanel(Panel):
         self.column.addLayout(self._halves)
         self.setMinimumSize(280, 110)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        wide = self.width() > _SIDE_BY_SIDE_ASPECT * self.height() or self.height() < 280
+    def fit(self) -> None:
+        width, height = self.room.width(), self.room.height()
+        wide = width > _SIDE_BY_SIDE_ASPECT * height or height < 280
         self._halves.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
-        # Too small for both, it shows the tree alone.
-        both = not wide or self.width() >= 640
+        # For an audience, or too small for both, it shows the tree alone.
+        both, self.tree.has_map = not self.bare and (not wide or width >= 640), not self.bare
         for widget in (self.caption, self.plot):
             widget.setVisible(both)
-        self._halves.setStretch(1, 30 * both)
+        self._halves.setStretch(1, 25 * both)
+        self.column.activate()
 
     def draw(self) -> None:
         self._draw_tree()
@@ -55,22 +57,21 @@ class StemsPanel(Panel):
             return
         self._shown = shown
         if not lexicon:
-            self.tree.show_tree(None, {})
+            self._teller = None
+            self.tree.show_story(None, Story())
             self.tree_caption.show_notes([] if timeline.has_vocabulary else [Note("Nothing to listen for", "text")])
             return
-        rows = self.tree.rows
-        branches = searched_branches(trace, place, rows) if search else resting_branches(lexicon, rows, timeline.edited)
-        self.tree.show_tree(lexicon, branches, search)
+        teller = self._teller = self._teller if self._teller and self._teller.lexicon is lexicon else Teller(lexicon)
+        rows, palette = self.tree.rows, theme().palette
+        story = teller.at(trace, place, rows) if search else teller.at_rest(rows, timeline.edited)
+        self.tree.show_story(lexicon, story, search)
         size = f"{counted(len(lexicon.entries), 'entry', 'entries')} in {counted(lexicon.stems, 'stem')}"
-        # The trace keeps only each frame's best stems, so with more than that an unlit one may still be active.
-        thinned = search and trace.rows["active_stems"][place] > len(search.stems)
-        self.tree.unlit, palette = "pruned or far behind" if thinned else "pruned", theme().palette
-        fills = {"best path": palette.series[1], "active": palette.accent, self.tree.unlit: palette.border}
+        fills = {"best path": palette.series[1], "in the race": palette.accent, "✕ fell behind": palette.border}
         if not search:
-            fills = {"just edited": palette.series[1]} if branches[0].winning else {}
+            fills = {"just edited": palette.series[1]} if story.best else {}
         keys = [Note(name, swatch=fill) for name, fill in fills.items()]
         desktop = [Note("Dictation: desktop only", "warn")] * (kind_of(lexicon) == "dictation")
-        self.tree_caption.show_notes([*desktop, Note(size, "text"), *keys, Note("hover for the words")])
+        self.tree_caption.show_notes([*desktop, *keys, Note(size, "text")])
 
     def _draw_activity(self) -> None:
         timeline, palette = self.timeline, theme().palette

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from vsrphone.frontend.spectrum import FRAME_SECONDS
@@ -67,7 +67,8 @@ class TimePlot(pg.PlotWidget):
         """The scene is the widget at the theme's scale, so its axes and annotations grow with that."""
         if not self.closed:
             scene = QRectF(QPointF(), self.size().toSizeF() / theme().scale)
-            pg.GraphicsView.setRange(self, scene, padding=0, disableAutoPixel=False)
+            pg.GraphicsView.setRange(self, scene, padding=0)
+            self.setTransform(QTransform.fromScale(theme().scale, theme().scale))  # fitting it would leave a margin
 
     def _resized(self) -> None:
         self.box = self._view_box.geometry()

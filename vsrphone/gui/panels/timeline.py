@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.trace.record import MINUTE_FRAMES, Setup, Trace, Utterance
+from vsrphone.trace.replay import Replay, Take
 
 DEFAULT_SPAN_FRAMES = 400
 _LEAST_SPAN_FRAMES = 50
@@ -59,6 +60,7 @@ class Timeline(QObject):
         self.cursor, self.right, self.revision = -1, 0, 0
         self.span = self.live_span = DEFAULT_SPAN_FRAMES
         self.subject = ""  # of a replay that compares something of its own
+        self.take: Take | None = None  # of a replay, whose own trace lacks the audio before it
         self._held: Trace | None = None
         self._motion: _Motion | None = None
 
@@ -135,7 +137,7 @@ class Timeline(QObject):
 
     def go_live(self) -> None:
         self.trace, self.mode, self.baseline, self.span = self._live, Mode.LIVE, None, self.live_span
-        self.subject, self._motion = "", None
+        self.name, self.subject, self.take, self._motion = "", "", None, None
         self.follow()
         self.mode_changed.emit()
 
@@ -147,9 +149,14 @@ class Timeline(QObject):
             self.touch()
             self.mode_changed.emit()
 
-    def show(self, trace: Trace, mode: Mode, name: str = "", baseline: Trace | None = None, subject: str = "") -> None:
+    def show_replay(self, replay: Replay, subject: str = "") -> None:
+        self.show(replay.trace, Mode.REPLAY)
+        self.take, self.baseline, self.subject = replay.take, replay.baseline, subject
+
+    def show(self, trace: Trace, mode: Mode, name: str = "") -> None:
         """Show a replay or a file, with the cursor on its last result."""
-        self.trace, self.mode, self.name, self.baseline, self.subject = trace, mode, name, baseline, subject
+        self.trace, self.mode, self.name = trace, mode, name
+        self.take, self.baseline, self.subject = None, None, ""
         self.span = max(min(len(trace), MINUTE_FRAMES if mode is Mode.REPLAY else self.live_span), _LEAST_SPAN_FRAMES)
         self.right = max(len(trace), self.span)
         self.move_to(next((each.decided for each in reversed(trace.utterances())), len(trace) - 1))
@@ -162,20 +169,23 @@ class Timeline(QObject):
             self.cursor = min(max(len(self.trace) - from_end, 0), len(self.trace) - 1)
             self._reveal()
 
+    def close_in(self) -> Utterance | None:
+        """Pause, with the utterance at the cursor across the graphs. None if there is none."""
+        if self.trace.utterance_at(self.cursor):
+            self.pause()
+        utterance = self.trace.utterance_at(self.cursor)
+        if utterance and self.mode is not Mode.REPLAY:
+            frames = self.trace.surroundings(utterance)
+            self.span, self.right = max(frames.stop - frames.start, _LEAST_SPAN_FRAMES), frames.stop
+        return utterance
+
     def start_slow_motion(self) -> bool:
         """Have `advance` take the cursor through the utterance there. False if there is none."""
         from_live = self.live or bool(self._motion and self._motion.from_live)
-        if not self.trace.utterance_at(self.cursor):
-            return False
-        self.pause()
-        utterance = self.trace.utterance_at(self.cursor)
-        assert utterance
-        if self.mode is Mode.PAUSED:
-            frames = self.trace.surroundings(utterance)
-            self.span, self.right = max(frames.stop - frames.start, _LEAST_SPAN_FRAMES), frames.stop
-        self.move_to(utterance.start)
-        self._motion = _Motion(utterance.start, utterance.decided, time.monotonic(), from_live)
-        return True
+        if utterance := self.close_in():
+            self.move_to(utterance.start)
+            self._motion = _Motion(utterance.start, utterance.decided, time.monotonic(), from_live)
+        return utterance is not None
 
     def advance(self) -> None:
         if motion := self._motion:

@@ -1,12 +1,12 @@
 """The bar under the panels: pause, step, scrub and replay."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QToolButton, QWidget
 
 from vsrphone.gui.panels.drawing import colour
 from vsrphone.gui.panels.panel import explain
-from vsrphone.gui.panels.timeline import SLOWNESS, Mode, Timeline
+from vsrphone.gui.panels.timeline import SLOWNESS, Timeline
 from vsrphone.gui.theme import plain_label, set_role, theme
 
 _PAGE_FRAMES = 67
@@ -31,6 +31,8 @@ class Scrubber(QSlider):
 
 
 class Transport(QWidget):
+    described = Signal(str)  # what the panels show; "" while they are live
+
     def __init__(self, timeline: Timeline) -> None:
         super().__init__(accessibleName="Transport")
         self._timeline = timeline
@@ -46,13 +48,20 @@ class Transport(QWidget):
         self.slow = self._action(
             "Replay in slow &motion", "Shift+F9", f"Go through the utterance {SLOWNESS} times slower", "Slow motion"
         )
+        self.worst = self._action(
+            "Go to the &worst frame",
+            "Ctrl+J",
+            "Go to the costliest frame, and say why it is that",
+            "Worst frame",
+        )
         self.pause.triggered.connect(lambda: timeline.pause() if timeline.live else timeline.go_live())
         self.back.triggered.connect(lambda: timeline.step(-1))
         self.forward.triggered.connect(lambda: timeline.step(1))
         self.scrubber = Scrubber()
         self.scrubber.valueChanged.connect(self._scrub)
         self.position = plain_label()
-        moves, replays = (self.pause, self.back, self.forward), (self.slow, self.replay)
+        self.position.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        moves, replays = (self.pause, self.back, self.forward), (self.worst, self.slow, self.replay)
         self.buttons = {action: QToolButton() for action in (*moves, *replays)}
         for action, button in self.buttons.items():
             button.setDefaultAction(action)
@@ -66,7 +75,7 @@ class Transport(QWidget):
         for action in moves:
             row.addWidget(self.buttons[action])
         row.addWidget(self.scrubber, 1)
-        row.addWidget(self.position)
+        row.addWidget(self.position, 2)
         for action in replays:
             row.addWidget(self.buttons[action])
         timeline.mode_changed.connect(self.refresh)
@@ -75,7 +84,7 @@ class Transport(QWidget):
 
     def _fit(self) -> None:
         """Fixed widths keep the slider still while these texts change."""
-        self.position.setFixedWidth(round(250 * theme().scale))
+        self.position.setMaximumWidth(round(200 * theme().scale))
         self.buttons[self.pause].setFixedWidth(round(104 * theme().scale))
 
     def _action(self, caption: str, key: str, tip: str, short: str = "") -> QAction:
@@ -104,13 +113,17 @@ class Transport(QWidget):
         self.scrubber.update()
         set_role(self.position, "muted" if timeline.live else "warn")
         self.position.setText(self._describe())
+        self.described.emit("" if timeline.live else self._mode())
+
+    def _mode(self) -> str:
+        timeline = self._timeline
+        return "Slow motion" if timeline.in_slow_motion else timeline.name or timeline.mode.value
 
     def _describe(self) -> str:
         timeline = self._timeline
         if timeline.live:
-            return "Live · drag in a graph to look back" if timeline.moving else "Live · held until someone speaks"
-        where = f"{timeline.seconds(timeline.cursor):.3f} s · frame {timeline.cursor + 1:,}".replace("-", "−")
-        name = timeline.name if timeline.mode is Mode.FILE else timeline.mode.value
-        name = "Slowly" if timeline.in_slow_motion else name
+            return "Live · drag a graph to look back" if timeline.moving else "Live · held until someone speaks"
+        where = f"{timeline.seconds(timeline.cursor):.3f} s".replace("-", "−")
+        name = self._mode()
         room = self.position.width() - self.fontMetrics().horizontalAdvance(f" · {where}")
         return f"{self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room)} · {where}"

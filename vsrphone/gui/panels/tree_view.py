@@ -1,210 +1,216 @@
-"""The stem tree's picture: a map of all of it, and beside that the branches that matter, with their phones."""
+"""The story of a search as a picture: the best path along the top, and each rival from the phone where it parted."""
+
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPainterPath, QPen, QPixmap
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QToolTip
 
 from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.gui.panels.branches import FADE_FRAMES, Branch, is_leaf, leaf_text, shape_of, words_below
 from vsrphone.gui.panels.drawing import (
     CENTRE,
     LEFT,
-    NORMAL,
     SMALL,
     colour,
     counted,
+    draw_remark,
     draw_text,
     fill_rounded,
     text_width,
 )
 from vsrphone.gui.panels.panel import Canvas
-from vsrphone.gui.theme import Palette, plain_tooltip, theme
+from vsrphone.gui.panels.tree_map import TreeMap
+from vsrphone.gui.theme import LIGHT, plain_tooltip, theme
 from vsrphone.trace.record import Search
+from vsrphone.trace.story import Line, Story
 
-_ROW_PIXELS = (17, 30)
-_GAP_PIXELS = (10, 64)
-_MAP_FROM_PIXELS = 460
-_DIM_SCORES = 200  # a stem this far behind the best is lit least
-_SHADES = 8
+_ROW_PIXELS = (21, 32)
+_BEST_PIXELS = 20  # by which the best path is taller: its phones stand under its words
+_MOST_ROWS = 12
+_WORD_PIXELS, _BEST_WORD_PIXELS = 14, 19
+_PAD, _GAP, _ELBOW = 6, 7, 12
+_MAP_FROM_PIXELS = 560
 _HOVER_WORDS = 12
-_LIT_ON_MAP = 150
+_MOST_FILLERS = 4
 
 
-def _fill_and_ink(branch: Branch, palette: Palette) -> tuple[QColor, str]:
-    if branch.winning:
-        return colour(palette.series[1]), "#17202b"
-    if branch.score is not None:
-        dimness = round(min(branch.score / _DIM_SCORES, 1) * _SHADES) / _SHADES
-        # The shades in the middle, on which neither ink can be read, are left out.
-        if dimness < 0.3:
-            return colour(palette.accent, palette.surface, 0.7 * dimness), palette.on_accent
-        return colour(palette.accent, palette.surface, 0.42 + 0.33 * dimness), palette.text
-    faded = 1 if branch.age is None else round(min(branch.age / FADE_FRAMES, 1) * _SHADES) / _SHADES
-    return colour(palette.border, palette.surface, 0.62 * faded), palette.muted
+class Pill(NamedTuple):
+    """A word of a line, with those of its phones that are not its parent's. `edges` are where each begins and ends."""
+
+    text: str
+    phones: tuple[str, ...]
+    first: int  # of the line's phones
+    box: QRectF
+    edges: list[float]
+
+
+class _Fit(NamedTuple):
+    """A sentence that is too long loses its rivals' phones, then its own."""
+
+    best_phones: bool
+    rival_phones: bool
+    stretch: float = 1.0
+
+
+_FITS = (_Fit(True, True, 1.7), _Fit(True, True, 1.3), _Fit(True, True), _Fit(True, False), _Fit(False, False))
 
 
 class TreeView(Canvas):
     def __init__(self) -> None:
-        super().__init__("Stem tree", 4 * _ROW_PIXELS[0])
+        super().__init__("Stem tree", 3 * _ROW_PIXELS[0] + _BEST_PIXELS)
         self.lexicon: Lexicon | None = None
-        self.branches: dict[int, Branch] = {}
-        self.boxes: dict[int, QRectF] = {}  # of the stems, as last painted
-        self.unlit = ""  # what it means that a stem is not lit
+        self.story = Story()
+        self.pills: dict[Line, list[Pill]] = {}  # as last painted
+        self.has_map = True
         self._search: Search | None = None
-        self._texts: dict[int, tuple[str, str]] = {}
-        self._label_boxes: dict[int, QRectF] = {}
-        self._map: tuple[tuple[object, ...], QPixmap] | None = None
+        self._map: TreeMap | None = None
 
     @property
     def rows(self) -> int:
-        return max((self.height() - 4) // _ROW_PIXELS[0], 1)
+        return min(max(int((self.area.height() - 4 - _BEST_PIXELS) / _ROW_PIXELS[0]), 1), _MOST_ROWS)
 
-    def show_tree(self, lexicon: Lexicon | None, branches: dict[int, Branch], search: Search | None = None) -> None:
+    def show_story(self, lexicon: Lexicon | None, story: Story, search: Search | None = None) -> None:
         if lexicon is not self.lexicon:
-            self._map = None
-        if lexicon is not self.lexicon or len(self._texts) > 5000:
-            self._texts = {}
-        self.lexicon, self.branches, self._search = lexicon, branches, search
+            self._map = TreeMap(lexicon) if lexicon else None
+        self.lexicon, self.story, self._search, self.pills = lexicon, story, search, {}
+        self.setAccessibleDescription("\n".join(line.text for line in story.lines))
         self.update()
 
-    def texts(self, stem: int) -> tuple[str, str]:
-        """A stem's phones, and the words that it leads to."""
-        if stem not in self._texts and (lexicon := self.lexicon):
-            phones = " ".join(phone for phone in lexicon.stem_phones(stem) if phone != "SIL" or not stem)
-            if is_leaf(lexicon, stem):
-                label = leaf_text(lexicon, stem)
-            else:
-                words, count = words_below(lexicon, stem, 1)
-                label = words[0] + f"  +{count - 1:,}" * (count > 1)
-            self._texts[stem] = phones or "•", label
-        return self._texts[stem]
-
-    def describe(self, stem: int) -> str:
-        assert self.lexicon
-        branch, (words, count) = self.branches[stem], words_below(self.lexicon, stem, _HOVER_WORDS)
-        if branch.score is not None:
-            state = f"active, {branch.score} behind the best" if branch.score else "active, the best"
-        else:
-            state = self.unlit + ("" if branch.age is None else f", for {counted(branch.age, 'frame')}")
-        path = " ".join(self.texts(each)[0] for each in self.lexicon.path(stem)[bool(stem) :])
-        more = [f"and {count - len(words):,} more"] * (count > len(words))
-        heading = [f"{path}: {state}" if self._search else path, f"{counted(count, 'entry', 'entries')} below:"]
-        return "\n".join([*heading, *(f"  {word}" for word in words + more)])
+    def describe(self, line: Line, pill: Pill) -> str:
+        """Its fate, and the entries that begin as this word does."""
+        lexicon, heading = self.lexicon, f"{line.text}: {' '.join(line.phones[: line.reached])}"
+        assert lexicon
+        if line is self.story.fillers:
+            return f"Words that may stand before or after a command: {', '.join(word.text for word in line.words)}"
+        if line.score is not None:
+            heading += f"\n{line.score} behind the best" if line.score else "\nThe best path"
+        elif self._search:
+            heading += f"\nFell behind {counted(line.lost_frames, 'frame')} before this one"
+        entries = lexicon.entries_below(line.stems[0]) if line.others and pill is self.pills[line][-1] else ()
+        words = [f"  {lexicon.entries[entry].text}" for entry in entries[:_HOVER_WORDS]]
+        more = [f"  and {len(entries) - len(words):,} more"] * (len(entries) > len(words))
+        return "\n".join([heading, *["It could become:"] * bool(words), *words, *more])
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
-            boxes = [*self.boxes.items(), *self._label_boxes.items()]
-            hit = [stem for stem, box in boxes if stem in self.branches and box.contains(QPointF(event.pos()))]
-            QToolTip.showText(event.globalPos(), plain_tooltip(self.describe(hit[0])) if hit else "", self)
+            point = QPointF(event.pos()) / theme().scale
+            hits = [(line, pill) for line, pills in self.pills.items() for pill in pills if pill.box.contains(point)]
+            QToolTip.showText(event.globalPos(), plain_tooltip(self.describe(*hits[0])) if hits else "", self)
             return True
         return super().event(event)
 
     def paint(self, painter: QPainter) -> None:
-        box = self.area.adjusted(8, 2, -6, -2)
-        self.boxes, self._label_boxes = {}, {}
-        if not self.lexicon or not self.branches:
+        box, story = self.area.adjusted(8, 2, -6, -2), self.story
+        if self._map and self.has_map and box.width() >= _MAP_FROM_PIXELS:
+            frame = QRectF(box.left(), box.top(), round(min(0.12 * box.width(), 130)), box.height())
+            active = self._search.stems if self._search else np.zeros(0, np.int64)
+            self._map.paint(painter, frame, active, story.best.stems if story.best else ())
+            box.setLeft(frame.right() + 8)
+        if not story.lines:
+            draw_remark(painter, box, "The best path is still in the silence before a word." if self._search else "")
             return
-        if self.width() >= _MAP_FROM_PIXELS and len(self.branches) < self.lexicon.stems:
-            width = round(min(0.14 * self.width(), 150))
-            self._paint_map(painter, self.lexicon, QRectF(box.left(), box.top(), width, box.height()))
-            box.setLeft(box.left() + width + 10)
-        pixels = self._lay_out(box)
-        self._paint_edges(painter)
+        painter.setClipRect(box.adjusted(0, -2, 6, 2))
+        for fit in _FITS:
+            self._lay_out(box, box.left(), fit)
+            if max(pills[-1].box.right() for pills in self.pills.values()) + 40 <= box.right():
+                break
+        # What is still too long leaves on the left, so that the newest word stays in view.
+        over = self.pills[story.best][-1].box.right() - box.right() if story.best else 0
+        if over > 0:
+            self._lay_out(box, box.left() - over, fit)
+        self._paint_edges(painter, box.left() - max(over, 0))
+        for line in story.lines:
+            self._paint_line(painter, line, fit)
+
+    def _lay_out(self, box: QRectF, left: float, fit: _Fit) -> None:
+        story, top = self.story, box.top()
+        height = min((box.height() - _BEST_PIXELS) / self.rows, _ROW_PIXELS[1])
+        self.pills = {}
+        for line in story.lines:
+            is_best = line is story.best
+            own = height + _BEST_PIXELS * is_best
+            x = self._fork_x(line, left + 4) + _ELBOW
+            (word, first), pills = line.word_at(line.fork), list[Pill]()
+            words = [(each.text, each.phones) for each in line.words[word:]]
+            if line is story.fillers:
+                words = [("fillers: " + ", ".join(each.text for each in line.words[:_MOST_FILLERS]), ())]
+            for text, phones in words:
+                phones, first = phones[max(line.fork - first, 0) :], max(first, line.fork)
+                text += f" +{line.others:,}" * (len(pills) == len(words) - 1 and line.others > 0)
+                pills.append(self._pill(text, phones, first, QRectF(x, round(top), 0, round(own - 3)), is_best, fit))
+                x, first = pills[-1].box.right() + _GAP, first + len(phones)
+            self.pills[line], top = pills, top + own
+
+    @staticmethod
+    def _pill(text: str, phones: tuple[str, ...], first: int, box: QRectF, is_best: bool, fit: _Fit) -> Pill:
+        word = text_width(text, _BEST_WORD_PIXELS if is_best else _WORD_PIXELS, is_best) + 2 * _PAD
+        widths = np.array([text_width(phone, SMALL) + 5 for phone in phones])
+        if fit.rival_phones and not is_best and phones:
+            start, span = word - 2, widths.sum()
+            box.setWidth(start + span + 3)
+        else:
+            box.setWidth(max(word, (widths.sum() + 4) * (is_best and fit.best_phones)) * fit.stretch**is_best)
+            start, span = 2, box.width() - 4
+        edges = box.left() + start + span * np.append(0, np.cumsum(widths)) / max(widths.sum(), 1)
+        return Pill(text, phones, first, box, edges.tolist())
+
+    def _fork_x(self, line: Line, root: float) -> float:
+        """After the last phone that it shares."""
+        if not line.parent:
+            return root
+        pill = [pill for pill in self.pills[line.parent] if pill.first < line.fork][-1]
+        inside = line.fork - pill.first
+        if inside >= len(pill.phones):
+            return pill.box.right() + _GAP / 2
+        # A rival's phones follow its word, and a fork under them would read as the next word.
+        return pill.edges[inside] if line.parent is self.story.best else pill.box.left() + 4 + 4 * inside
+
+    def _inks(self, line: Line) -> tuple[QColor, QColor, str]:
+        """Of its edge, its fill and its words."""
         palette = theme().palette
-        for stem, branch in self.branches.items():
-            fill, ink = _fill_and_ink(branch, palette)
-            fill_rounded(painter, self.boxes[stem], fill, 4)
-            draw_text(painter, self.boxes[stem].adjusted(2, 0, -2, 0), self.texts(stem)[0], ink, CENTRE, pixels)
-        for stem, label in self._label_boxes.items():
-            branch = self.branches[stem]
-            ink = palette.text if branch.winning or branch.score is not None or not self._search else palette.muted
-            draw_text(painter, label, self.texts(stem)[1], ink, LEFT, pixels + 1, branch.winning)
+        if line is self.story.best:
+            return colour(palette.series[1]), colour(palette.series[1]), LIGHT.text
+        if line.score is not None and line is not self.story.fillers:
+            return colour(palette.accent), colour(palette.accent), palette.on_accent
+        edge = colour(palette.border, palette.muted, 0.5)
+        return edge, colour(palette.grid), palette.muted if line is self.story.fillers else palette.text
 
-    def _lay_out(self, box: QRectF) -> int:
-        """Place the stems and the rows' words, and return the size of the phones' letters."""
-        tips = [branch for branch in self.branches.values() if not branch.children]
-        height = min(box.height() / len(tips), _ROW_PIXELS[1])
-        pixels = SMALL if height < 24 else NORMAL
-        top = box.top() + (box.height() - height * len(tips)) / 2
-        words_left = box.right() - min(max(0.3 * box.width(), 96), 260)
-        widths, reach, levels = {}, {-1: 0.0}, {-1: -1}
-        for stem, branch in self.branches.items():
-            widths[stem] = text_width(self.texts(stem)[0], pixels) + 9
-            reach[stem], levels[stem] = reach[branch.parent] + widths[stem], levels[branch.parent] + 1
-        room = words_left - 8 - box.left()
-        gap = min((room - reach[tip.stem]) / max(levels[tip.stem], 1) for tip in tips)
-        gap = min(max(gap, _GAP_PIXELS[0]), _GAP_PIXELS[1])
-        # A row's last stem is cut short to fit. Those before it shrink only if even that is not enough.
-        needed = max(reach[tip.parent] + gap * levels[tip.stem] + min(widths[tip.stem], 30) for tip in tips)
-        scale = min(room / needed, 1)
-        for stem, branch in self.branches.items():
-            left = box.left() + scale * (reach[branch.parent] + gap * levels[stem])
-            width = scale * widths[stem] if branch.children else min(widths[stem], box.left() + room - left)
-            thickness = min(height - 2, 20)
-            self.boxes[stem] = QRectF(left, round(top + (branch.row + 0.5) * height - thickness / 2), width, thickness)
-        words_left = min(words_left, max(self.boxes[tip.stem].right() for tip in tips) + _GAP_PIXELS[1])
-        for tip in tips:
-            middle = self.boxes[tip.stem].center().y()
-            self._label_boxes[tip.stem] = QRectF(words_left, middle - height / 2, box.right() - words_left, height)
-        return pixels
+    def _paint_edges(self, painter: QPainter, left: float) -> None:
+        root = QPointF(left + 4, self.pills[self.story.lines[0]][0].box.center().y())
+        for line, pills in reversed(self.pills.items()):
+            x, y = self._fork_x(line, root.x()), pills[0].box.center().y()
+            path = QPainterPath(QPointF(x, self.pills[line.parent][0].box.center().y()) if line.parent else root)
+            if line.parent:  # a fork after the parent's last word would hang in the air
+                path.lineTo(x - _GAP, path.elementAt(0).y)
+                path.moveTo(x, path.elementAt(0).y)
+            path.lineTo(x, max(y - 6, path.elementAt(0).y))
+            path.quadTo(x, y, x + 6, y)
+            path.lineTo(pills[-1].box.left(), y)
+            painter.strokePath(path, QPen(self._inks(line)[0], 4 if line is self.story.best else 1.6))
+        fill_rounded(painter, QRectF(root.x() - 4, root.y() - 4, 8, 8), colour(theme().palette.text), 4)
 
-    def _paint_edges(self, painter: QPainter) -> None:
-        palette, plain, winning = theme().palette, [], QPainterPath()
-        for stem, branch in self.branches.items():
-            if branch.children:
-                own, below = self.boxes[stem], [self.boxes[child] for child in branch.children]
-                y, fork = own.center().y(), round((own.right() + below[0].left()) / 2) + 0.5
-                plain += [
-                    QLineF(own.right(), y, fork, y),
-                    QLineF(fork, below[0].center().y(), fork, below[-1].center().y()),
-                ]
-                for child, box in zip(branch.children, below, strict=True):
-                    plain.append(QLineF(fork, box.center().y(), box.left(), box.center().y()))
-                    if self.branches[child].winning:
-                        winning.moveTo(own.right(), y)
-                        for corner in ((fork, y), (fork, box.center().y()), (box.left(), box.center().y())):
-                            winning.lineTo(*corner)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(QPen(colour(palette.border, palette.muted, 0.4), 1))
-        painter.drawLines(plain)
-        painter.setPen(QPen(colour(palette.border), 1, Qt.PenStyle.DotLine))
-        for stem, label in self._label_boxes.items():
-            painter.drawLine(
-                QLineF(self.boxes[stem].right() + 2, label.center().y(), label.left() - 4, label.center().y())
-            )
-        painter.strokePath(winning, QPen(colour(palette.series[1]), 3))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-    def _paint_map(self, painter: QPainter, lexicon: Lexicon, box: QRectF) -> None:
-        palette, shape, ratio = theme().palette, shape_of(lexicon), self.devicePixelRatioF()
-        size = np.array([box.width() - 8, box.height() - 22] * 2)
-
-        def draw(canvas: QPainter, stems: np.ndarray, ink: QColor, width: float) -> None:
-            canvas.setPen(QPen(ink, width))
-            canvas.drawLines([QLineF(*line) for line in (shape.lines(stems) * size + 4).tolist()])
-
-        if not self._map or self._map[0] != (box.size(), palette, ratio):
-            picture = QPixmap((box.size() * ratio).toSize())
-            picture.setDevicePixelRatio(ratio)
-            picture.fill(colour(palette.surface))
-            with QPainter(picture) as canvas:
-                canvas.setRenderHint(QPainter.RenderHint.Antialiasing)
-                fill_rounded(canvas, QRectF(QPointF(), box.size()), colour(palette.surface, palette.window, 0.6), 5)
-                draw(
-                    canvas,
-                    shape.outline,
-                    colour(palette.border, palette.muted, 0.25),
-                    1 if lexicon.stems < 300 else 0.5,
-                )
-                title = QRectF(0, box.height() - 17, box.width(), 16)
-                draw_text(canvas, title, "whole tree", palette.muted, CENTRE, SMALL)
-            self._map = (box.size(), palette, ratio), picture
-        painter.drawPixmap(box.topLeft(), self._map[1])
-        if self._search:
-            painter.save()
-            painter.translate(box.topLeft())
-            draw(painter, self._search.stems[:_LIT_ON_MAP], colour(palette.accent), 1)
-            winning = np.array([stem for stem, branch in self.branches.items() if branch.winning], np.int64)
-            draw(painter, winning, colour(palette.series[1]), 2)
-            painter.restore()
+    def _paint_line(self, painter: QPainter, line: Line, fit: _Fit) -> None:
+        palette, is_best, (_, fill, ink) = theme().palette, line is self.story.best, self._inks(line)
+        for pill in self.pills[line]:
+            box, reached = pill.box, line.reached - pill.first
+            is_begun = reached > 0 or not pill.phones
+            fill_rounded(painter, box, fill if is_begun else colour(palette.surface), 5)
+            if not is_begun:
+                painter.setPen(QPen(colour(palette.border), 1, Qt.PenStyle.DashLine))
+                painter.drawRoundedRect(box, 5, 5)
+            own, below = ink if is_begun else palette.muted, box.adjusted(0, box.height() - 16, 0, -1)
+            if is_best:
+                above = box.adjusted(0, 0, 0, -13 * fit.best_phones)
+                draw_text(painter, above, pill.text, own, CENTRE, _BEST_WORD_PIXELS, bold=True)
+            else:
+                draw_text(painter, box.adjusted(_PAD, 0, 0, 0), pill.text, own, LEFT, _WORD_PIXELS)
+            for place, phone in enumerate(pill.phones if (fit.best_phones if is_best else fit.rival_phones) else ()):
+                cell = QRectF(below if is_best else box)
+                cell.setLeft(pill.edges[place])
+                cell.setRight(pill.edges[place + 1])
+                ahead = colour(own, fill.name(), 0.6 * is_begun).name()  # the search has not got there
+                draw_text(painter, cell, phone, own if place < reached else ahead, CENTRE, SMALL)
+        if self._search and not is_best and line is not self.story.fillers:
+            fate, ink = ("✕", palette.bad) if line.score is None else (f"{line.score} behind", palette.accent)
+            draw_text(painter, QRectF(box.right() + 4, box.top(), 80, box.height()), fate, ink, LEFT, SMALL, bold=True)
