@@ -39,7 +39,7 @@ def _rounded(rates: dict[str, float]) -> dict[str, float]:
 def thirty_words(task: Task, model: Model, boards: Sequence[Board]) -> Figures:
     profile = task.profile(model, Settings(frame_dropping=False), boards)
     for board in boards:
-        flash, ram, rates = profile.flash_bytes(board.name), profile.ram_bytes(board.name), profile.mhz(board.name)
+        flash, ram, rates = profile.flash_bytes(board.name), profile.ram_bytes(), profile.mhz(board.name)
         yield {
             "board": board.name,
             "mhz": _rounded(rates),

@@ -10,7 +10,7 @@ ORDER = """
     errors attention limits paths storage jit text container settings audio
     frontend acoustic language design compiler dictation formats result search recognizer dialogue
     compile_ahead live session __init__ simulator target
-    profiling evaluation trace phone gui training cli __main__
+    profiling evaluation phone trace gui training cli __main__
 """.split()  # noqa: SIM905
 CONFINED = {
     "PySide6": ("gui/", "evaluation/plots.py", "cli/window.py"),

@@ -3,9 +3,10 @@
 #ifndef VSR_CORE_H
 #define VSR_CORE_H
 
+#include "platform.h" /* first, since it may choose the optimisation */
+
 #include "constants.h"
 #include "image.h"
-#include "platform.h"
 #include "vsr.h"
 
 #define VSR_FEATURES CEPSTRA_FEATURES

@@ -2,6 +2,11 @@
 #ifndef VSR_PLATFORM_H
 #define VSR_PLATFORM_H
 
+/* Arduino compiles for size, and has no setting for one library. The clocks were counted at -O2. */
+#if defined(__OPTIMIZE_SIZE__) && !defined(__clang__) && !defined(VSR_FOR_SIZE)
+#pragma GCC optimize("O2")
+#endif
+
 #include <stdint.h>
 
 enum vsr_stage { VSR_FRONTEND, VSR_VAD, VSR_PROJECTION, VSR_EMISSION, VSR_SEARCH, VSR_CONFIDENCE };
@@ -26,6 +31,13 @@ enum vsr_stage { VSR_FRONTEND, VSR_VAD, VSR_PROJECTION, VSR_EMISSION, VSR_SEARCH
 #define VSR_SPECIALISED inline __attribute__((always_inline))
 #else
 #define VSR_SPECIALISED inline
+#endif
+
+/* Between a frame's samples and the count that hands it over, which another core may read. */
+#if defined(__GNUC__) && !defined(VSR_COUNTED) && !(defined(__arm__) && __ARM_ARCH < 6)
+#define VSR_FENCE() __atomic_thread_fence(__ATOMIC_SEQ_CST)
+#else
+#define VSR_FENCE() ((void)0)
 #endif
 
 #define VSR_PRAGMA(text) _Pragma(#text)

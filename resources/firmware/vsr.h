@@ -201,6 +201,26 @@ void vsr_session_show(struct vsr_session *session, const struct vsr_screen *scre
 /* Null if there is none of this name. */
 const struct vsr_screen *vsr_find_screen(const struct vsr_screen *screens, uint32_t count, const char *name);
 
+#define VSR_RING_FRAMES 29 /* the recogniser may be 400 ms late */
+#define VSR_FILTER_SAMPLES 64
+
+/* A ring of frames, which an interrupt or another task writes while the recogniser reads. */
+struct vsr_microphone {
+    volatile uint32_t lost_frames; /* that found the ring full */
+    /* The rest is its own. */
+    volatile uint32_t writing, reading;
+    uint32_t filled, newest;
+    int halves, holds, begun;
+    int16_t past[2 * VSR_FILTER_SAMPLES], frames[VSR_RING_FRAMES][VSR_SHIFT_SAMPLES];
+};
+
+/* Returns 0 unless the rate is 8000 or 16000. */
+int vsr_microphone_start(struct vsr_microphone *microphone, uint32_t rate);
+/* Any number of samples. It does not wait, so an interrupt may call it. */
+void vsr_microphone_write(struct vsr_microphone *microphone, const int16_t *samples, uint32_t count);
+/* The next frame for `vsr_session_feed` or `vsr_feed`, or null if there is none yet. It is valid until the next call. */
+const int16_t *vsr_microphone_read(struct vsr_microphone *microphone);
+
 #ifdef __cplusplus
 }
 #endif

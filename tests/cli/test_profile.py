@@ -120,3 +120,12 @@ def test_bad_input_gets_one_line_and_loses_nothing(folder, vsrphone, arguments, 
     assert (done.status, done.out, len(done.errors)) == (1, "", 1)
     assert cause in done.errors[0]
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_current_follows_the_share_of_time_that_the_core_runs(folder, vsrphone):
+    (report,) = vsrphone(*PROFILE, "--json", "--board", "nrf52832", "1.wav").rows
+    current, share = report["modelled_current_ma"], report["mean_mhz"] / 64
+    assert current["mean"] == pytest.approx(3.7 * share + 0.0019 * (1 - share), rel=1e-3)
+    assert current["no_command"] < current["mean"] < current["commands"]
+    assert "modelled current" in report["verdict"]
+    assert vsrphone(*PROFILE, "--json", "--board", "rp2040", "1.wav").rows[0]["modelled_current_ma"] is None

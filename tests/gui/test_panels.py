@@ -14,6 +14,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from tests.gui.driver import wait
+from tests.target.layouts import layout_alone
 from tests.traces import WORDS
 from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.lexicon import compile_plain
@@ -23,7 +24,6 @@ from vsrphone.gui.panels.memory import abridged
 from vsrphone.gui.panels.timeline import Mode
 from vsrphone.settings import Settings
 from vsrphone.simulator.cores import STAGES
-from vsrphone.target.accounts import flash_bytes
 from vsrphone.trace import record
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -79,7 +79,7 @@ def test_every_panel_shows_the_utterance(app, panels):
     assert label.text == "play music" and 0.015 * label.start == pytest.approx(result.start, abs=0.03)
     assert (ranking.verdict, ranking.nbest) == ("✓ Accepted", result.nbest)
     assert best_path(panels) == "play music"
-    assert panels.memory.flash.parts == flash_bytes(load_model("standard"), compile_plain(WORDS))
+    assert panels.memory.flash.parts == layout_alone(load_model("standard"), compile_plain(WORDS)).flash_bytes()
     wait(lambda: panels.memory.ram.parts["stack"] and "Fits" in panels.clocks.verdict.text)
 
 

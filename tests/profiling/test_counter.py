@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.devices import wait_until
+from tests.target.layouts import layout_alone
 from vsrphone.acoustic.model import load_model
 from vsrphone.compiler.lexicon import compile_plain
 from vsrphone.profiling import counter
@@ -12,7 +13,6 @@ from vsrphone.profiling.counter import Counter, CountingThread
 from vsrphone.recognizer import Recognizer
 from vsrphone.settings import Settings
 from vsrphone.simulator.cores import STAGES
-from vsrphone.target.accounts import flash_bytes, ram_bytes
 from vsrphone.target.firmware import shipped_core
 from vsrphone.target.image import lexicon_image, model_image
 
@@ -99,11 +99,12 @@ def test_a_task_that_does_not_fit_is_reported_until_one_does(frames, thread, mon
 
 
 def test_the_accounts_are_the_real_bytes(model):
-    small, large = compile_plain(WORDS), compile_plain([*WORDS, "simulate an incoming call"])
-    flash = flash_bytes(model, small)
-    whole = len(shipped_core().code + model_image(model).data + lexicon_image(small).data)
-    assert sum(flash.values()) == whole - shipped_core().symbols["vsr_techniques_bytes"]
+    small, large = (
+        layout_alone(model, compile_plain(words)) for words in (WORDS, [*WORDS, "simulate an incoming call"])
+    )
+    flash, ram = small.flash_bytes(), small.ram_bytes()
+    whole = len(shipped_core().code + model_image(model).data + lexicon_image(compile_plain(WORDS)).data)
+    assert sum(flash.values()) - flash["screens"] == whole - shipped_core().symbols["vsr_techniques_bytes"]
     assert flash["codebook"] + flash["indices"] + flash["penalties"] == 12_080
-    assert [part for part, size in flash_bytes(model, large).items() if size != flash[part]] == ["lexicon", "texts"]
-    ram = ram_bytes(model, small, Settings(), 0)
-    assert [part for part, size in ram_bytes(model, large, Settings(), 0).items() if size != ram[part]] == ["search"]
+    assert [part for part, size in large.flash_bytes().items() if size != flash[part]] == ["lexicon", "texts"]
+    assert [part for part, size in large.ram_bytes().items() if size != ram[part]] == ["search"]

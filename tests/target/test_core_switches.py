@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.target.layouts import layout_alone
 from tests.target.test_core import WORDS, grammar, shadowed
 from tests.target.test_export import compiled_example, heard_by
 from vsrphone import Recognizer, Settings, compile_lexicon, load_model
@@ -15,7 +16,6 @@ from vsrphone.audio.convert import Converter
 from vsrphone.profiling import accelerator
 from vsrphone.profiling.counter import Counter
 from vsrphone.simulator.cores import STAGES
-from vsrphone.target.accounts import flash_bytes, ram_bytes
 from vsrphone.target.export import export
 
 MODEL, LEXICON = load_model("classic"), compile_lexicon(WORDS)
@@ -79,10 +79,10 @@ def test_every_coding_agrees(talk, coding):
 
 
 def test_an_export_holds_the_techniques_only_if_it_uses_them(talk, tmp_path):
-    export(tmp_path, MODEL, LEXICON, Settings())
+    export(tmp_path, layout_alone(MODEL, LEXICON))
     assert not (tmp_path / "techniques.c").exists()
     settings = Settings(selection="vq", early_abort=True, masked_features=5, frame_step=2, lexicon="linear")
-    export(tmp_path, model := recode(MODEL, Coding(2, False, "differences")), LEXICON, settings)
+    export(tmp_path, layout_alone(model := recode(MODEL, Coding(2, False, "differences")), LEXICON, settings))
     soundfile.write(tmp_path / "clip.wav", talk, 8000)
     recognizer = Recognizer(LEXICON, model, settings)
     results = recognizer.feed(talk) + recognizer.finish()
@@ -126,8 +126,8 @@ def test_the_core_waits_for_the_accelerator_only_when_it_has_searched_faster():
 
 def test_the_accounts_follow_the_switches():
     def sizes(**switches):
-        settings = Settings(**switches)
-        return flash_bytes(MODEL, LEXICON, settings) | ram_bytes(MODEL, LEXICON, settings, 0)
+        layout = layout_alone(MODEL, LEXICON, Settings(**switches))
+        return layout.flash_bytes() | layout.ram_bytes()
 
     plain, gaussians = sizes(), len(MODEL.hmm.codes)
     assert "clusters" not in plain and plain["code"] == sizes(frame_step=2)["code"] < sizes(early_abort=True)["code"]

@@ -1,5 +1,6 @@
 """An export compiles for the host, and there gives the Python recogniser's results."""
 
+import re
 import subprocess
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import soundfile
 
 from tests.devices import require
+from tests.target.layouts import layout_alone
 from tests.traces import clip as shipped_clip
 from vsrphone.acoustic.model import load_model
 from vsrphone.audio.convert import Converter
@@ -22,6 +24,7 @@ from vsrphone.simulator.machine import Machine
 from vsrphone.target import firmware
 from vsrphone.target.export import export
 from vsrphone.target.image import NO_CONFIDENCE, core_settings, lexicon_image, model_image
+from vsrphone.target.product import Product
 
 AWKWARD = Entry('*/ "telephone" \\n %s ??/ café /* // \\', ("T EH L AH F OW N",))
 # More than 32 entries go before it, so that its text is found through the index.
@@ -63,7 +66,7 @@ def test_the_example_gives_the_python_s_results(tmp_path, speak, model, vocabula
     recognizer = Recognizer(vocabulary(), model)
     results = recognizer.feed(samples) + recognizer.finish()
 
-    export(tmp_path / "out", recognizer.model, recognizer.lexicon, recognizer.settings)
+    export(tmp_path / "out", layout_alone(recognizer.model, recognizer.lexicon, recognizer.settings))
     heard = heard_by(compiled_example(tmp_path / "out"), tmp_path / "clip.wav")
     assert heard == [(result.accepted, result.confidence, result.nbest[0]) for result in results]
     assert heard[0][2][0] == first
@@ -107,12 +110,12 @@ def test_a_firmware_that_would_lack_a_command_is_refused(tmp_path, capsys):
 
 
 def test_a_second_export_keeps_the_user_s_build_files(tmp_path):
-    task = load_model("classic"), compile_plain(WORDS), Settings()
-    export(tmp_path, *task)
+    layout = layout_alone(load_model("classic"), compile_plain(WORDS))
+    export(tmp_path, layout)
     own = [tmp_path / "CMakeLists.txt", tmp_path / "cortex-m" / "stm32f407.ld"]
     for path in own:
         path.write_text("mine")
-    export(tmp_path, *task)
+    export(tmp_path, layout)
     assert [path.read_text() for path in own] == ["mine", "mine"]
 
 
@@ -144,3 +147,23 @@ def test_an_export_in_another_language_gives_the_python_s_results(tmp_path):
     heard = heard_by(compiled_example(tmp_path / "out"), tmp_path / "clip.wav")
     assert heard == [(result.accepted, result.confidence, result.nbest[0]) for result in results]
     assert heard[0][2][0] == "Lautstärke erhöhen"
+
+
+def test_what_cannot_link_is_refused(tmp_path, capsys):
+    assert main(["export", str(tmp_path / "out"), "--board", "nrf52832", "--model", "large"]) == 1
+    assert re.search(r"does not fit nRF52832: flash \d+ KB \([\d.]+ over\)", capsys.readouterr().err)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("limit", "part", "warning"),
+    [(16, "[<s{}: colour>] then", "more than 16 slots"), (63, "<colour>", "more than 64 phrases")],
+)
+def test_a_design_beyond_a_limit_of_the_core_is_warned_of(limit, part, warning):
+    def warnings(count):
+        pattern = " ".join(["paint", *map(part.format, range(count))])
+        return list(
+            Product.alone(compile_phrases([Entry(pattern, action="paint"), "<colour> = red | blue"])).warnings()
+        )
+
+    assert [warning in " ".join(warnings(count)) for count in (limit, limit + 1)] == [False, True]

@@ -6,55 +6,48 @@ from typing import TYPE_CHECKING
 
 from vsrphone.cli import report
 from vsrphone.cli.options import add_recognizer, make_recognizer, pronouncer_from, read_design, report_skipped
-from vsrphone.errors import Skipped, VocabularyError
+from vsrphone.errors import VocabularyError
 
 if TYPE_CHECKING:
     from vsrphone.compiler.lexicon import Lexicon
-    from vsrphone.design.design import Design
-    from vsrphone.language.pronouncer import Pronouncer
+    from vsrphone.target.product import Product
+
+BOARD_HELP = "stm32f407, nrf52832, rp2040, or a TOML file of your own"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write; an earlier export there is replaced")
+    parser.add_argument("--board", metavar="BOARD", help=f"refuse what does not fit this chip: {BOARD_HELP}")
+    parser.add_argument("--add", default="", metavar="NAME", help="add to the export in DIR, as vsr_NAME_screens")
     parser.add_argument("--allow-skipped", action="store_true", help="export even if some entries cannot be used")
     add_recognizer(parser)
 
 
-def _screens_of(design: "Design", pronouncer: "Pronouncer | None") -> "dict[str, Lexicon | None]":
-    """A plain list has none. None stands for a screen on which nothing can be said."""
-    from vsrphone.compiler.screen import Screen, screens_of
-    from vsrphone.design.design import LIST
-    from vsrphone.design.screens import named_screens
+def product_from(options: argparse.Namespace, lexicon: "Lexicon") -> "Product":
+    """`lexicon` is what `recognize` listens for with these options."""
+    from vsrphone.target.product import Product, product_of
 
-    names = named_screens(design.entries) if design.plan.kind == LIST else screens_of(design)
-    screens = {name: Screen(design, [name]) for name in names}
-    return {name: screen.compile(pronouncer) if screen.has_commands else None for name, screen in screens.items()}
+    if options.grammar or options.dictation or options.lm:
+        return Product.alone(lexicon)
+    return product_of(read_design(options), lexicon, pronouncer_from(options), options.screen or "", options.awake)
 
 
 def run(options: argparse.Namespace) -> int:
-    from vsrphone.design.design import PRODUCT
-    from vsrphone.target.export import export
+    from vsrphone.profiling.verdict import export_for
+    from vsrphone.simulator.boards import load_board
+    from vsrphone.target.accounts import layout_of
 
-    recognizer = make_recognizer(options)
-    design = None if options.grammar or options.dictation or options.lm else read_design(options)
-    screens = _screens_of(design, pronouncer_from(options)) if design else {}
-    # Only a product's own entries lead from screen to screen. Anything else starts with all of them alive.
-    if not (design and screens and (options.screen or design.plan.kind == PRODUCT)):
-        screens = {"": recognizer.lexicon} | screens
-    lexicons = [recognizer.lexicon, *filter(None, screens.values())]
-    lost: list[Skipped] = list(dict.fromkeys(each for lexicon in lexicons for each in lexicon.skipped if each.lost))
-    report_skipped([each for each in lost if each not in recognizer.lexicon.skipped], options.vocab)
-    if lost and not options.allow_skipped:
-        lacking = f"“{lost[0].text[:40]}”" + f" and {len(lost) - 1:,} more" * (len(lost) > 1)
-        raise VocabularyError(f"nothing is written, since the firmware would lack {lacking}; see --allow-skipped")
-    for name in (name for name, lexicon in screens.items() if not lexicon):
-        report(f"nothing can be said on the screen {name}")
-
-    task = recognizer.model, recognizer.lexicon, recognizer.settings
-    sizes = export(options.folder, *task, screens, (options.screen or "").lower(), options.awake)
-    named = sum(map(bool, screens))
-    held = f"{named} screens" if named > 1 else f"{len(recognizer.lexicon.entries):,} entries"
-    print(f"Wrote {held}, the model {recognizer.model.name} and the core to {options.folder}.")
-    print(f"Beside the code and the stack, it takes {sizes.images:,} bytes of flash and {sizes.memory:,} of RAM.")
-    print("To try it there:\n  cc -O2 *.c -o example && ./example clip-at-8-khz.wav")
+    board, recognizer = load_board(options.board or "cortex-m4"), make_recognizer(options)
+    product = product_from(options, recognizer.lexicon)
+    report_skipped([each for each in product.lost if each not in recognizer.lexicon.skipped], options.vocab)
+    try:
+        if not options.allow_skipped:
+            product.check_whole()
+    except VocabularyError as error:
+        raise VocabularyError(f"{error}; see --allow-skipped") from None
+    for warning in product.warnings():
+        report(warning)
+    layout = layout_of(product, recognizer.model, recognizer.settings)
+    print(*export_for(board, options.folder, layout, options.add), sep="\n")
+    print("`vsrphone profile` counts its clocks. To try it there:\n  cc -O2 *.c -o example && ./example clip.wav")
     return 0

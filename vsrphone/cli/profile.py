@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vsrphone.cli import report
-from vsrphone.cli.options import Following, add_dialogue, add_recognizer, make_listener, number_between
+from vsrphone.cli.export import BOARD_HELP, product_from
+from vsrphone.cli.options import Following, add_dialogue, add_recognizer, make_listener, make_recognizer, number_between
 from vsrphone.errors import AudioError, VsrError
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     cores = ("arm9tdmi", "arm920t", "arm940t", "cortex-m4", "cortex-m0plus")
     device = parser.add_mutually_exclusive_group()
     device.add_argument("--core", type=str.lower, choices=cores, default="arm920t", help="(default: arm920t)")
-    device.add_argument("--board", metavar="BOARD", help="stm32f407, nrf52832, rp2040, or a TOML file of your own")
+    device.add_argument("--board", metavar="BOARD", help=BOARD_HELP)
     rate = number_between(float, 1, 999)
     parser.add_argument("--mhz", type=rate, metavar="N", help="the clock rate (default: the board's; 100 for a core)")
     parser.add_argument("--all-boards", action="store_true", help="add a table that compares the shipped boards")
@@ -104,6 +105,7 @@ def _fit(profile: "Profile", board: "Board") -> dict[str, Any]:
             "flash_bytes": None if flash is None else round(1000 * flash),
             "ram_bytes": None if ram is None else round(1000 * ram),
         },
+        "modelled_current_ma": verdict.current and verdict.current._asdict(),
         "verdict": str(verdict),
     }
 
@@ -117,7 +119,7 @@ def _summary(profile: "Profile", board: "Board") -> dict[str, Any]:
         "least_mhz": least_mhz(profile.streams(board.name)),
         "misses_per_frame": {cache: round(lines, 1) for cache, lines in profile.misses(board.name).items()},
         "flash_bytes": profile.flash_bytes(board.name),
-        "ram_bytes": profile.ram_bytes(board.name),
+        "ram_bytes": profile.ram_bytes(),
         "peak_live_search_bytes": profile.peak_live_search_bytes,
     }
 
@@ -198,7 +200,8 @@ def run(options: argparse.Namespace) -> int:
         raise VsrError(f"{options.csv}: --csv would overwrite an input")
     boards, listener = _boards(options), make_listener(options)
     recognizer = listener.session.recognizer if isinstance(listener, Following) else listener
-    profile, status = Profile(recognizer.model, boards), 0
+    product = product_from(options, (make_recognizer(options) if options.dialogue else recognizer).lexicon)
+    profile, status = Profile(recognizer.model, boards, product), 0
     clips: list[bytearray] = []
     with contextlib.ExitStack() as files:
         table = _Table(options.csv, boards[0], files) if options.csv else None
@@ -220,7 +223,7 @@ def run(options: argparse.Namespace) -> int:
                 report(error)
                 status = 1
     if profile.frames:
-        design = Sizing(recognizer.lexicon, recognizer.model, recognizer.settings, Hardware(boards[0]))
+        design = Sizing(recognizer.lexicon, recognizer.model, recognizer.settings, Hardware(boards[0]), product)
         audio = [np.frombuffer(clip, np.int16) for clip in clips]
         _report(options, profile, boards, lambda: cheapest_change(design, audio))
     elif not status:

@@ -11,7 +11,7 @@ from vsrphone.compiler.hashes import synonyms_of
 from vsrphone.compiler.reading import Reading, reading_of_entry
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, STATES_PER_NODE, Tree, build_tree
 from vsrphone.compiler.typed import Phrases, Typed
-from vsrphone.design.design import Plan
+from vsrphone.design.design import Design, Plan
 from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
@@ -31,6 +31,7 @@ class Lexicon:
     tree: Tree
     resting: Attention = field(default=Attention.ATTENTIVE, kw_only=True)  # while nobody has addressed the device
     plan: Plan = field(default=Plan(), kw_only=True)  # of its design
+    origin: Design | None = field(default=None, kw_only=True)  # its whole design, if that has screens
 
     def __repr__(self) -> str:
         return f"<Lexicon of {len(self.entries)} entries in {self.stems} stems>"

@@ -98,7 +98,10 @@ class Screen:
         It takes time for a long list. A list of a grammar is compiled again only if no grammar in use has it.
         """
         if self._compiled is None:
-            self._compiled = replace(self._compile(pronouncer), resting=self.resting, plan=self.design.plan)
+            origin = self.design if self.names or named_screens(self.design.entries) else None
+            self._compiled = replace(
+                self._compile(pronouncer), resting=self.resting, plan=self.design.plan, origin=origin
+            )
         return self._compiled
 
     def _compile(self, pronouncer: "Pronouncer | None") -> "Lexicon":

@@ -139,7 +139,8 @@ def lists_by_use(commands: Iterable[tuple[Entry, Listed]]) -> list[Listed]:
         use = entry.screen, entry.addressed, entry.is_contact
         heard = [first_uses.setdefault(each.text.casefold(), use) == use for each in words.entries]
         if not all(heard):
-            words = Listed(*(tuple(compress(each, heard)) for each in (words.entries, words.tags, words.nats)))
+            entries, tags = tuple(compress(words.entries, heard)), tuple(compress(words.tags, heard))
+            words = Listed(entries, tags, tuple(compress(words.nats, heard)))
         uses.setdefault(use, []).append(words)
     return list(map(joined, uses.values()))
 

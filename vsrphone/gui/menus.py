@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 from vsrphone.design.screens import title_of
 from vsrphone.gui import microphone_bar
 from vsrphone.gui.editor.importing import import_file
-from vsrphone.gui.file_dialog import VOCABULARY_FILES, ask_for_file
+from vsrphone.gui.file_dialog import VOCABULARY_FILES, ask_for_file, ask_for_folder
+from vsrphone.gui.firmware_export import export_firmware
 from vsrphone.gui.theme import MODES, theme
 from vsrphone.language.codes import OWN_NAMES
 from vsrphone.phone.defaults import example_designs
@@ -82,6 +83,10 @@ def _file_menu(menu: QMenu, content: "WindowContent") -> None:
         _go_to(content, content.editor.table)
         ask_for_file(content, title, kinds, use, suffix)
 
+    def with_folder(title: str, use: Callable[[str], object]) -> None:
+        _go_to(content, content.editor.table)
+        ask_for_folder(content, title, use)
+
     def open_example(path: Path) -> None:
         _go_to(content, content.editor.table)
         files.open(path)
@@ -99,6 +104,7 @@ def _file_menu(menu: QMenu, content: "WindowContent") -> None:
     _item(menu, "&Import phrases or contacts…", lambda: with_file("Import", partial(import_file, document)), "Ctrl+I")
     _item(menu, "E&xport as CSV…", lambda: with_file("Export", files.export, "CSV (*.csv)", "csv"))
     _item(menu, "Export as &JSGF…", lambda: with_file("Export", files.export, "JSGF (*.gram)", "gram"))
+    _item(menu, "Export &firmware…", lambda: with_folder("Export firmware", partial(export_firmware, content)))
     menu.addSeparator()
     _item(menu, "&Quit", content.window().close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
     _enable_while(back, document.changed, lambda: bool(document.name))

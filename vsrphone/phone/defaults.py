@@ -34,10 +34,14 @@ def open_store(language: str = ENGLISH) -> VocabularyStore:
     return VocabularyStore(own_vocabulary_path(language), shipped.entries, shipped.plan)
 
 
-def phone_phrases(screen: str = "", language: str = ENGLISH) -> Design:
+def short_design(design: Design, screen: str = "") -> Design:
     """The short wordings of one screen, or of all, with the contacts filled in: a plain list for a recogniser."""
-    phrases = short_phrases(Screen.named(default_vocabulary(language), screen))
-    return Design(tuple(phrases), (), "the phone's vocabulary", Plan(language=language))
+    phrases = short_phrases(Screen.named(design, screen))
+    return Design(tuple(phrases), (), "the phone's vocabulary", Plan(language=design.plan.language))
+
+
+def phone_phrases(screen: str = "", language: str = ENGLISH) -> Design:
+    return short_design(default_vocabulary(language), screen)
 
 
 def with_shipped_wordings(entries: Sequence[Entry], language: str = ENGLISH) -> list[Entry]:

@@ -22,8 +22,9 @@ from vsrphone.recognizer import Recognizer
 from vsrphone.result import Frame
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import counted_together
-from vsrphone.target.accounts import flash_bytes, ram_bytes
+from vsrphone.target.accounts import layout_of
 from vsrphone.target.image import core_settings
+from vsrphone.target.product import Product
 
 _LARGEST_FIRST = ("large", "standard", "classic")
 # The defaults of these give the same results, or nearly so, for less.
@@ -37,6 +38,7 @@ class Sizing(NamedTuple):
     model: Model
     settings: Settings
     hardware: Hardware
+    product: Product  # whose bytes count
 
 
 class Advice(NamedTuple):
@@ -61,11 +63,11 @@ class Advice(NamedTuple):
 
 
 def _changed(design: Sizing, changes: dict[str, Any], models: dict[str, Model]) -> Sizing:
-    lexicon, model, settings, hardware = design
+    lexicon, model, settings, hardware, product = design
     if "mhz" in changes:
         hardware = dataclasses.replace(hardware, board=hardware.board.at(changes["mhz"]))
     settings = dataclasses.replace(settings, **{name: changes[name] for name in changes.keys() - {"model", "mhz"}})
-    return Sizing(lexicon, models.get(changes.get("model", ""), model), settings, hardware)
+    return Sizing(lexicon, models.get(changes.get("model", ""), model), settings, hardware, product)
 
 
 def _smaller_models(model: Model) -> dict[str, Model]:
@@ -75,7 +77,7 @@ def _smaller_models(model: Model) -> dict[str, Model]:
 
 
 def _changes(design: Sizing, models: Sequence[str]) -> Iterator[dict[str, Any]]:
-    lexicon, model, settings, hardware = design
+    lexicon, model, settings, hardware, _ = design
     free = {name: getattr(Settings(), name) for name in _THRIFTY_DEFAULTS}
     free["beam"] = min(free["beam"], settings.beam)
     free = {name: value for name, value in free.items() if value != getattr(settings, name)}
@@ -111,27 +113,24 @@ def _altered(before: list[str], after: list[str]) -> int:
 
 
 def _verdict_if_it_fits(design: Sizing, clips: Sequence[np.ndarray]) -> Verdict | None:
-    lexicon, model, settings, hardware = design
-    timing = hardware.board.timing
-    flash = sum(flash_bytes(model, lexicon, settings, timing.family).values())
-    ram = sum(ram_bytes(model, lexicon, settings, 0, timing.family).values())
+    _, model, settings, hardware, product = design
+    timing, layout = hardware.board.timing, layout_of(product, model, settings)
+    flash, ram = sum(layout.flash_bytes(timing.family).values()), sum(layout.ram_bytes().values())
     if not all(margin.fits for margin in memory_margins(hardware.board, flash, ram)):
         return None
-    counter, stack_bytes = Counter(model, counted_together(timing.family, [timing])), 0
+    counter = Counter(model, counted_together(timing.family, [timing]))
     streams: list[list[int]] = []
 
     def count(frame: Frame) -> None:
-        nonlocal stack_bytes
         if not frame.index:
             streams.append([])
         counted = counter.count(frame)
         streams[-1].append(int(hardware.on_core(counted.clocks[counter.timings.index(timing)]).sum()))
-        stack_bytes = counted.stack_bytes
 
     for _ in _heard(design, clips, count):
         if streams and 1000 * hardware.backlog_seconds(np.array(streams[-1])).max() > MOST_BACKLOG_MS:
             return None
-    verdict = judge(hardware, list(map(np.array, streams)), flash, ram + stack_bytes)
+    verdict = judge(hardware, list(map(np.array, streams)), flash, ram)
     return verdict if verdict.fits else None
 
 

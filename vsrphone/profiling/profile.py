@@ -11,8 +11,9 @@ from vsrphone.profiling.counter import Counter
 from vsrphone.profiling.verdict import Hardware, Verdict, judge
 from vsrphone.result import Frame
 from vsrphone.simulator.boards import ARM9_BOARDS, Board, counted_together
-from vsrphone.simulator.cores import STAGES, mhz
-from vsrphone.target import accounts
+from vsrphone.simulator.cores import DEADLINE_SECONDS, STAGES, mhz
+from vsrphone.target.accounts import Layout, layout_of
+from vsrphone.target.product import Product
 
 
 class _Sums:
@@ -21,7 +22,6 @@ class _Sums:
         self.stage_clocks = np.zeros(len(STAGES), np.int64)
         self.misses = np.zeros(2, np.int64)
         self.streams: list[array.array] = []  # each frame's clocks
-        self.stack_bytes = 0
 
     def add(self, count: FrameCount) -> None:
         row = count.timings.index(self.board.timing)
@@ -30,18 +30,19 @@ class _Sums:
         self.streams[-1].append(int(count.clocks[row].sum()))
         self.stage_clocks += count.clocks[row]
         self.misses += count.instruction_misses[row], count.data_misses[row]
-        self.stack_bytes = max(self.stack_bytes, count.stack_bytes)
 
 
 class Profile:
     """Make `count` a recogniser's observer, and feed it at least one frame. Boards are asked for by their names.
 
-    Each family of cores among the boards takes a run of its own.
+    Each family of cores among the boards takes a run of its own. The bytes are those of `product`, which is by
+    default the first frame's lexicon alone.
     """
 
-    def __init__(self, model: Model, boards: Sequence[Board] = ARM9_BOARDS) -> None:
+    def __init__(self, model: Model, boards: Sequence[Board] = ARM9_BOARDS, product: Product | None = None) -> None:
         self.frames = 0
         self.peak_live_search_bytes = 0
+        self._product, self._in_command = product, bytearray()
         self._model, self._sums = model, {board.name: _Sums(board) for board in boards}
         timings = [board.timing for board in boards]
         families = dict.fromkeys(timing.family for timing in timings)
@@ -54,7 +55,11 @@ class Profile:
             sums.add(next(count for count in counts if sums.board.timing in count.timings))
         self.frames += 1
         self.peak_live_search_bytes = max(self.peak_live_search_bytes, counts[0].live_search_bytes)
-        self._frame = frame
+        self._product, self._settings = self._product or Product.alone(frame.lexicon), frame.settings
+        self._in_command.append(False)
+        if frame.result and frame.result.accepted:
+            frames = frame.index + 1 - round(frame.result.start / DEADLINE_SECONDS)
+            self._in_command[-frames:] = [True] * frames
         return counts[0]
 
     def mhz(self, board: str) -> dict[str, float]:
@@ -79,20 +84,19 @@ class Profile:
         instruction, data = (self._sums[board].misses / self.frames).tolist()
         return {"instruction": instruction, "data": data}
 
+    @property
+    def layout(self) -> Layout:
+        return layout_of(self._product, self._model, self._settings)
+
     def flash_bytes(self, board: str | None = None) -> dict[str, int]:
         """On the first board, unless one is named."""
-        family = self._named_or_first(board).board.timing.family
-        return accounts.flash_bytes(self._model, self._frame.lexicon, self._frame.settings, family)
+        return self.layout.flash_bytes(self._sums[board or next(iter(self._sums))].board.timing.family)
 
-    def ram_bytes(self, board: str | None = None) -> dict[str, int]:
-        sums, frame = self._named_or_first(board), self._frame
-        return accounts.ram_bytes(
-            self._model, frame.lexicon, frame.settings, sums.stack_bytes, sums.board.timing.family
-        )
+    def ram_bytes(self) -> dict[str, int]:
+        return self.layout.ram_bytes()
 
     def verdict(self, board: str) -> Verdict:
-        flash, ram = self.flash_bytes(board), self.ram_bytes(board)
-        return judge(Hardware(self._sums[board].board), self.streams(board), sum(flash.values()), sum(ram.values()))
-
-    def _named_or_first(self, board: str | None) -> _Sums:
-        return self._sums[board or next(iter(self._sums))]
+        flash, ram = (sum(parts.values()) for parts in (self.flash_bytes(board), self.ram_bytes()))
+        return judge(
+            Hardware(self._sums[board].board), self.streams(board), flash, ram, np.array(self._in_command, bool)
+        )

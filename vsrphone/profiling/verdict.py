@@ -3,15 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from vsrphone.errors import TargetError
 from vsrphone.simulator.boards import BARE_CORES, DEFAULT_BOARD, Board
 from vsrphone.simulator.cores import DEADLINE_SECONDS, STAGES, backlog_seconds, mhz
+from vsrphone.target.accounts import Layout
+from vsrphone.target.export import beside, export
 
 DSP_STAGES = ("frontend", "vad", "projection")  # all that makes a frame's vector, as in the papers
-MOST_BACKLOG_MS = 400  # about as long as a result takes anyway, from the end of the speech
+MOST_BACKLOG_MS = 400  # about as long as a result takes anyway, from the end of the speech; vsr.h's ring holds so much
 KB = 1000
 _LEAST_FREE_MHZ = 1e-3
 
@@ -70,12 +74,25 @@ class Margin(NamedTuple):
         return f"{self.name} {self.figure(self.needed)} {self.unit}" + (f" ({self.margin})" if self.margin else "")
 
 
+class Current(NamedTuple):
+    """The core's mean, in mA, if it sleeps whenever it waits for a frame. None where there was no such audio."""
+
+    mean: float
+    commands: float | None = None  # from the start of each accepted command to its result
+    no_command: float | None = None  # all the rest
+
+    def __str__(self) -> str:
+        parts = zip(self, ("on average", "during commands", "with no command"), strict=True)
+        return "modelled current " + ", ".join(f"{ma:.3g} mA {when}" for ma, when in parts if ma is not None)
+
+
 class Verdict(NamedTuple):
     hardware: Hardware
     clock: Margin
     backlog: Margin
     flash: Margin
     ram: Margin
+    current: Current | None = None
 
     @property
     def margins(self) -> tuple[Margin, ...]:
@@ -91,7 +108,7 @@ class Verdict(NamedTuple):
         return f"{'Fits' if self.fits else 'Does not fit'} {board.title} at {board.mhz:g} MHz"
 
     def __str__(self) -> str:
-        return f"{self.headline}: {', '.join(map(str, self.margins))}"
+        return f"{self.headline}: {', '.join(map(str, self.margins))}" + (f"; {self.current}" if self.current else "")
 
 
 def memory_margins(board: Board, flash_bytes: int, ram_bytes: int) -> tuple[Margin, Margin]:
@@ -105,14 +122,52 @@ def _worst_backlog_ms(streams: Sequence[np.ndarray], hardware: Hardware) -> floa
     return 1000 * max(float(hardware.backlog_seconds(stream).max()) for stream in streams)
 
 
-def judge(hardware: Hardware, streams: Sequence[np.ndarray], flash_bytes: int, ram_bytes: int) -> Verdict:
-    """`streams` are the clocks of consecutive frames on the core. Each starts without a backlog."""
+def _current(board: Board, clocks: np.ndarray, in_command: np.ndarray | None) -> Current | None:
+    if not (board.currents and board.rated_mhz):
+        return None
+    running, asleep = board.currents
+    # A slower clock runs for longer and draws less, so the charge for each clock stays the same.
+    milliamperes = asleep + (running - asleep) * mhz(clocks) / board.rated_mhz
+    parts = () if in_command is None else (milliamperes[in_command], milliamperes[~in_command])
+    return Current(float(milliamperes.mean()), *(float(part.mean()) if len(part) else None for part in parts))
+
+
+def judge(
+    hardware: Hardware,
+    streams: Sequence[np.ndarray],
+    flash_bytes: int,
+    ram_bytes: int,
+    in_command: np.ndarray | None = None,
+) -> Verdict:
+    """`streams` are the clocks of consecutive frames on the core. Each starts without a backlog.
+
+    `in_command` has a flag for each frame of them all.
+    """
+    clocks = np.concatenate(streams)
     return Verdict(
         hardware,
-        Margin("clock", "MHz", mhz(float(np.concatenate(streams).mean())), hardware.free_mhz),
+        Margin("clock", "MHz", mhz(float(clocks.mean())), hardware.free_mhz),
         Margin("backlog", "ms", _worst_backlog_ms(streams, hardware), MOST_BACKLOG_MS),
         *memory_margins(hardware.board, flash_bytes, ram_bytes),
+        _current(hardware.board, clocks, in_command),
     )
+
+
+def export_for(board: Board, folder: Path, layout: Layout, name: str = "") -> list[str]:
+    """`export`, and what there is to tell of it. Raises `TargetError` for what would not link for the board."""
+    others, memory = beside(folder, name), sum(layout.most_memory.values())
+    flash = sum(layout.flash_bytes(board.timing.family).values()) + others.data_bytes
+    margins = memory_margins(board, flash, sum(layout.ram_bytes().values()) + max(others.memory_bytes - memory, 0))
+    sizes = ", ".join(map(str, margins)) + ", with the folder's other designs" * bool(others.data_bytes)
+    if not all(margin.fits for margin in margins):
+        raise TargetError(f"nothing is written, since it does not fit {board.title}: {sizes}")
+    export(folder, layout, name)
+    screens = sum(map(bool, layout.screens))
+    held = f"{screens} screens" if screens > 1 else f"{len(layout.product.lexicon.entries):,} entries"
+    return [
+        f"Wrote {held}, the model {layout.model.name} and the core to {folder}.",
+        f"{'Fits' if board.flash_bytes else 'On the'} {board.title}: {sizes}.",
+    ]
 
 
 def least_mhz(streams: Sequence[np.ndarray]) -> int:

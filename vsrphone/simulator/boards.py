@@ -27,6 +27,7 @@ _LINE_BYTES = (8, 16, 32, 64)
 _MOST_FILE_BYTES = 16_384
 _MOST_NAME_LETTERS = 40
 _MOST_WAYS = 128
+_MOST_MA = 10_000
 _MOST_MEMORY_BYTES = 1 << 32
 _TITLES = {CORTEX_M4: "Cortex-M4", CORTEX_M0PLUS: "Cortex-M0+"}
 
@@ -59,6 +60,11 @@ class Timing(NamedTuple):
         return ARM9 if self.core in CORES else self.core
 
 
+class Currents(NamedTuple):
+    running_ma: float  # at the rated clock
+    asleep_ma: float
+
+
 @dataclass(frozen=True)
 class Board:
     name: str
@@ -69,6 +75,7 @@ class Board:
     ram_bytes: int | None = None
     rated_mhz: int | None = None
     mhz_per_wait_state: int = 0  # where the flash takes a fixed time, and so fewer clocks at a lower rate
+    currents: Currents | None = None
 
     def at(self, mhz: float) -> "Board":
         """At another clock rate, with the wait states that it needs there."""
@@ -117,6 +124,12 @@ class _Section:
             raise self.refuse(key, f"must be a whole number from {lowest:,} to {highest:,}")
         return value
 
+    def milliamperes(self, key: str) -> float:
+        value = self.take(key)
+        if type(value) not in (int, float) or not 0 <= value <= _MOST_MA:
+            raise self.refuse(key, f"must be a number from 0 to {_MOST_MA:,}")
+        return float(value)
+
     def one_of(self, key: str, choices: tuple, default: Any = None) -> Any:
         value = self.take(key, default)
         if type(value) is not type(choices[0]) or value not in choices:
@@ -142,6 +155,14 @@ def _cache(file: _Section, name: str, line_bytes: int, default: Cache) -> Cache:
         )
     section.finish()
     return Cache(size // line_bytes, ways)
+
+
+def _currents(section: _Section) -> Currents:
+    currents = Currents(*map(section.milliamperes, Currents._fields))
+    if currents.asleep_ma > currents.running_ma:
+        raise section.refuse("asleep_ma", "is more than current.running_ma; both are in mA")
+    section.finish()
+    return currents
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -180,10 +201,11 @@ def read_board(path: Path) -> Board:
         raise file.refuse("cache", "serves code and data alike, so there can be no code_cache or data_cache beside it")
     code_cache = _cache(file, "cache" if shared else "code_cache", line_bytes, Cache(1))
     data_cache = code_cache if shared else _cache(file, "data_cache", line_bytes, Cache(0))
+    currents = _currents(file.section("current")) if "current" in file else None
     file.finish()
     flash = Flash(waits, line_bytes, prefetch, code_cache, data_cache, shared)
     name = path.stem if path.parent == FOLDER else str(path)
-    return Board(name, title.strip(), Timing(core, flash), mhz, sizes[0], sizes[1], mhz, step_mhz).at(mhz)
+    return Board(name, title.strip(), Timing(core, flash), mhz, sizes[0], sizes[1], mhz, step_mhz, currents).at(mhz)
 
 
 @functools.cache

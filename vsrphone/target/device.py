@@ -1,7 +1,7 @@
 """The firmware on the modelled machine, behind Python methods that follow resources/firmware/vsr.h."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from vsrphone.errors import TargetError
 from vsrphone.result import Frame
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import ARM9_TIMINGS, Timing
-from vsrphone.simulator.machine import machine_for
+from vsrphone.simulator.machine import Computer, machine_for
 from vsrphone.target.firmware import shipped_core
 from vsrphone.target.image import Image, core_settings, lexicon_image, model_image, needs_techniques
 
@@ -43,6 +43,23 @@ class CoreResult(NamedTuple):
     nbest: list[tuple[str, int]]  # text and score
 
 
+def _write_task(machine: Computer, model: Image, lexicon: Image, settings: Mapping[str, int], techniques: int) -> None:
+    for name, image, start, end in (("model", model, _MODEL, _LEXICON), ("lexicon", lexicon, _LEXICON, _RAM)):
+        if len(image.data) > end - start:
+            raise TargetError(f"the {name} is larger than the {(end - start) >> 20} MB of flash that are modelled")
+        machine.write(start, image.data)
+    machine.write(_TASK, struct.pack(f"<2I{len(settings)}iI", _MODEL, _LEXICON, *settings.values(), techniques))
+
+
+def memory_bytes(model: Image, lexicon: Image, settings: Mapping[str, int], techniques: bool) -> dict[str, int]:
+    """What the core asks for, by part. It is the same on every core of 32 bits."""
+    core = shipped_core()
+    machine = machine_for(ARM9_TIMINGS, core.code, _RAM, _SIZE)
+    _write_task(machine, model, lexicon, settings, core.symbols["vsr_techniques"] * techniques)
+    machine.call(core.symbols["vsr_memory_bytes"], _TASK, _PARTS)
+    return dict(zip(RAM_PARTS, machine.read(_PARTS, np.uint32, len(RAM_PARTS)).tolist(), strict=True))
+
+
 class Device:
     """A model and a lexicon in flash, and a recogniser started on them. `timings` are counted together."""
 
@@ -60,11 +77,6 @@ class Device:
     def change(self, lexicon: Lexicon, settings: Settings, attention: Attention | None = None, asked: int = 0) -> None:
         self._load(lexicon, settings, lexicon.resting if attention is None else attention, asked)
         self._accepted(self._call("vsr_change", self._vsr, _TASK))
-
-    def memory_bytes(self) -> dict[str, int]:
-        """What the core asks for, by part."""
-        self._call("vsr_memory_bytes", _TASK, _PARTS)
-        return dict(zip(RAM_PARTS, self.machine.read(_PARTS, np.uint32, len(RAM_PARTS)).tolist(), strict=True))
 
     def follow(self, frame: Frame) -> CoreResult | None:
         """Do what the Python recogniser did in this frame."""
@@ -97,18 +109,11 @@ class Device:
             raise TargetError(f"the firmware cannot run this task in the modelled {_MEMORY_BYTES >> 20} MB of RAM")
         return answer
 
-    def _flash(self, image: Image, start: int, end: int, name: str) -> None:
-        if len(image.data) > end - start:
-            raise TargetError(f"the {name} is larger than the {(end - start) >> 20} MB of flash that are modelled")
-        self.machine.write(start, image.data)
-
     def _load(self, lexicon: Lexicon, settings: Settings, attention: Attention, asked: int) -> None:
-        lexicon = laid_out(lexicon, settings)
-        image, fields = lexicon_image(lexicon), core_settings(settings, lexicon, self._model, attention, asked).values()
-        self._flash(model_image(self._model, settings), _MODEL, _LEXICON, "model")
-        self._flash(image, _LEXICON, _RAM, "lexicon")
-        techniques = self._symbols["vsr_techniques"] if needs_techniques(self._model, settings) else 0
-        self.machine.write(_TASK, struct.pack(f"<2I{len(fields)}iI", _MODEL, _LEXICON, *fields, techniques))
+        lexicon, model = laid_out(lexicon, settings), self._model
+        image, fields = lexicon_image(lexicon), core_settings(settings, lexicon, model, attention, asked)
+        techniques = self._symbols["vsr_techniques"] if needs_techniques(model, settings) else 0
+        _write_task(self.machine, model_image(model, settings), image, fields, techniques)
         self.lexicon, self.settings, self._task = lexicon, settings, (lexicon, settings, attention, asked)
 
     def _result(self, address: int) -> CoreResult | None:

@@ -4,42 +4,31 @@ Users' texts reach the C only as numbers inside arrays, and as names of letters 
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from anyascii import anyascii
 
-from vsrphone.acoustic.model import Model
-from vsrphone.attention import AWAKE_FRAMES, Attention
-from vsrphone.compiler.lexicon import Lexicon
-from vsrphone.compiler.linear import laid_out
+import vsrphone
+from vsrphone.attention import AWAKE_FRAMES
 from vsrphone.errors import TargetError
-from vsrphone.settings import Settings
 from vsrphone.storage import write_atomically
 from vsrphone.target import firmware
+from vsrphone.target.accounts import STACK_BYTES, Layout, Task
 from vsrphone.target.actions import c_string
-from vsrphone.target.device import Device
-from vsrphone.target.image import core_settings, lexicon_image, model_image, needs_techniques
 
 _NOTICE = "/* Written by `vsrphone export`. */"
-_EXAMPLE = "example.c"
-_NEVER = 128  # a least confidence that no result reaches
-
-Screens = Mapping[str, Lexicon | None]  # by name; None where nothing can be said
+_USERS_FOLDERS = ("cortex-m/", "risc-v/", "examples/")
+_NAME = re.compile("[a-z][a-z0-9]{0,19}")
 
 
-class Sizes(NamedTuple):
-    """In bytes, for all screens together, without the code and the stack."""
+class Beside(NamedTuple):
+    """The other designs in an export's folder, which share the code and the memory."""
 
-    images: int
-    memory: int
-
-
-class _Task(NamedTuple):
-    image: bytes
-    settings: tuple[tuple[str, int], ...]
+    data_bytes: int = 0
+    memory_bytes: int = 0
 
 
 def _array(declaration: str, image: bytes) -> str:
@@ -48,18 +37,11 @@ def _array(declaration: str, image: bytes) -> str:
     return "\n".join([f"{declaration}[] = {{", *lines, "};"])
 
 
-def _definition(declaration: str, task: _Task, lexicon: str, techniques: bool) -> str:
-    fields = ["    .model = vsr_model_image,", f"    .lexicon = {lexicon},"]
-    fields += [f"    .settings.{name} = {value}," for name, value in task.settings]
-    fields += ["    .techniques = vsr_techniques,"] if techniques else []
-    return "\n".join([f"{declaration} = {{", *fields, "};"])
-
-
-def _constants(screens: Iterable[str]) -> list[str]:
+def _constants(screens: Iterable[str], prefix: str) -> list[str]:
     """A name in C for each screen."""
     names: list[str] = []
     for number, screen in enumerate(screens):
-        name = "VSR_SCREEN_" + ("_".join(re.findall("[A-Z0-9]+", anyascii(screen).upper())) or "ALL")
+        name = f"{prefix}_SCREEN_" + ("_".join(re.findall("[A-Z0-9]+", anyascii(screen).upper())) or "ALL")
         while name in names:
             name += f"_{number}"
         names.append(name)
@@ -71,90 +53,84 @@ def _filled(template: str, **values: object) -> bytes:
     return re.sub(r"@(\w+)@", lambda found: str(values[found[1].lower()]), text).encode()
 
 
-class _Design:
-    """Screens that listen for the same share one task, and tasks their images. The first task is `vsr_task`."""
+def _design_files(layout: Layout, name: str) -> dict[str, bytes]:
+    """With the `name` "de", task.c is task_de.c and `vsr_task` is `vsr_de_task`."""
+    suffix = f"_{name}" * bool(name)
+    prefix, first, model = f"vsr{suffix}", layout.first_task, layout.model_image.data
+    names = {"suffix": suffix, "prefix": prefix, "capitals": prefix.upper()}
+    images = {image: f"lexicon_{at}" for at, image in enumerate(layout.images)} | {
+        first.image: f"{prefix}_lexicon_image"
+    }
+    tasks = {task: f"task_{at}" for at, task in enumerate(layout.tasks)} | {first: f"{prefix}_task"}
 
-    def __init__(self, model: Model, lexicon: Lexicon, settings: Settings, screens: Screens, awake: bool) -> None:
-        self._model, self._settings = model, settings
-        self.model_image, self.techniques = model_image(model, settings).data, needs_techniques(model, settings)
-        self.memory_bytes: dict[_Task, int] = {}
-        usual = Attention.ADDRESSED if awake else None
-        self._number(lexicon, usual)
-        spare = next(filter(None, screens.values()), lexicon)  # heard, and never obeyed, where nothing can be said
-        self._numbers = {
-            name: [self._number(own or spare, attention, obeys=bool(own)) for attention in (usual, Attention.ADDRESSED)]
-            for name, own in screens.items()
-        }
+    def definition(task: Task) -> str:
+        fields = [f".model = {prefix}_model_image", f".lexicon = {images[task.image]}"]
+        fields += [f".settings.{field} = {value}" for field, value in task.settings]
+        fields += [".techniques = vsr_techniques"] * layout.techniques
+        return "\n".join([f"const struct vsr_task {tasks[task]} = {{", *(f"    {each}," for each in fields), "};"])
 
-    def _number(self, lexicon: Lexicon, attention: Attention | None, obeys: bool = True) -> int:
-        lexicon = laid_out(lexicon, self._settings)
-        settings = core_settings(self._settings, lexicon, self._model, attention)
-        task = _Task(
-            lexicon_image(lexicon).data, tuple((settings | ({} if obeys else {"least_confidence": _NEVER})).items())
-        )
-        if task not in self.memory_bytes:
-            self.memory_bytes[task] = sum(Device(self._model, lexicon, self._settings).memory_bytes().values())
-        return list(self.memory_bytes).index(task)
+    def row(screen: str) -> str:
+        text = "".join(f"\\{byte:03o}" for byte in c_string(screen)[:-1])
+        return f'    {{"{text}", {", ".join(f"&{tasks[task]}" for task in layout.screens[screen])}}},'
 
-    def _used(self) -> dict[int, _Task]:
-        used = {number for pair in self._numbers.values() for number in pair}
-        return {number: task for number, task in enumerate(self.memory_bytes) if number in used}
-
-    def sizes(self) -> Sizes:
-        tasks = self._used().values()
-        images = len(self.model_image) + sum(map(len, {task.image for task in tasks}))
-        return Sizes(images, max(map(self.memory_bytes.__getitem__, tasks)))
-
-    def task_files(self) -> dict[str, bytes]:
-        task, memory_bytes = next(iter(self.memory_bytes.items()))
-        parts = [
-            f'{_NOTICE}\n#include "task.h"',
-            _array("const uint32_t vsr_model_image", self.model_image),
-            _array("const uint32_t vsr_lexicon_image", task.image),
-            _definition("const struct vsr_task vsr_task", task, "vsr_lexicon_image", self.techniques),
-        ]
-        return {
-            "task.h": _filled("task.h", memory=memory_bytes, model=len(self.model_image), lexicon=len(task.image)),
-            "task.c": ("\n\n".join(parts) + "\n").encode(),
-            "model.bin": self.model_image,
-            "lexicon.bin": task.image,
-        }
-
-    def screen_files(self, first: str) -> dict[str, bytes]:
-        definitions, rows = [], []
-        images = {next(iter(self.memory_bytes)).image: "vsr_lexicon_image"}
-        for number, task in self._used().items():
-            if task.image not in images:
-                images[task.image] = f"lexicon_{number}"
-                definitions.append(_array(f"static const uint32_t lexicon_{number}", task.image))
-            if number:
-                declaration = f"static const struct vsr_task task_{number}"
-                definitions.append(_definition(declaration, task, images[task.image], self.techniques))
-        for screen, numbers in self._numbers.items():
-            name = "".join(f"\\{byte:03o}" for byte in c_string(screen)[:-1])
-            tasks = ", ".join(f"&task_{number}" if number else "&vsr_task" for number in numbers)
-            rows.append(f'    {{"{name}", {tasks}}},')
-        used = dict.fromkeys(task.image for task in self._used().values())
-        checks = "".join(f" &&\n           vsr_intact({images[image]}, {len(image)})" for image in used)
-        constants = dict(zip(self._numbers, _constants(self._numbers), strict=True))
-        header = _filled(
+    of_first = [
+        f'{_NOTICE}\n#include "task{suffix}.h"',
+        _array(f"const uint32_t {prefix}_model_image", model),
+        _array(f"const uint32_t {images[first.image]}", first.image.data),
+        definition(first),
+    ]
+    others = [
+        _array(f"static const uint32_t {images[each]}", each.data) for each in layout.images if each != first.image
+    ]
+    others += [f"static {definition(task)}" for task in layout.tasks if task != first]
+    constants = dict(zip(layout.screens, _constants(layout.screens, prefix.upper()), strict=True))
+    return {
+        f"model{suffix}.bin": model,
+        f"lexicon{suffix}.bin": first.image.data,
+        f"task{suffix}.h": _filled(
+            "task.h",
+            memory=sum(layout.memory[first].values()),
+            model=len(model),
+            lexicon=len(first.image.data),
+            **names,
+        ),
+        f"task{suffix}.c": ("\n\n".join(of_first) + "\n").encode(),
+        f"screens{suffix}.h": _filled(
             "screens.h",
-            names="\n".join(f"    {name}," for name in constants.values()),
-            first=constants.get(first) or next(iter(constants.values())),
-            memory=f"({self.sizes().memory} + VSR_WIDE_POINTER_BYTES)",
+            names="\n".join(f"    {each}," for each in constants.values()),
+            first=constants.get(layout.product.first_screen) or next(iter(constants.values())),
+            memory=sum(layout.most_memory.values()),
+            data=sum(layout.data_bytes().values()),
             awake_frames=AWAKE_FRAMES,
-        )
-        tasks = "".join(f"{definition}\n\n" for definition in definitions)
-        return {
-            "screens.h": header,
-            "screens.c": _filled("screens.c", tasks=tasks, rows="\n".join(rows), checks=checks),
-        }
+            **names,
+        ),
+        f"screens{suffix}.c": _filled(
+            "screens.c",
+            tasks="".join(f"{each}\n\n" for each in others),
+            rows="\n".join(map(row, layout.screens)),
+            checks="".join(f" &&\n           vsr_intact({images[each]}, {len(each.data)})" for each in layout.images),
+            **names,
+        ),
+    }
 
 
-def _fixed_files(techniques: bool) -> dict[str, bytes]:
-    files = {path.name: path.read_bytes() for path in (*firmware.sources(techniques), *firmware.headers())}
-    sources = [*(name for name in files if name.endswith(".c")), "task.c", "screens.c"]
-    files["CMakeLists.txt"] = _filled("CMakeLists.txt", sources="\n".join(f"    {name}" for name in sources))
+def _shared_files(suffixes: Sequence[str], techniques: bool) -> dict[str, bytes]:
+    """The core and what builds it, for the designs that have these suffixes."""
+    files = {
+        path.name: path.read_bytes()
+        for path in (*firmware.sources(techniques or len(suffixes) > 1), *firmware.headers())
+    }
+    sources = [name for name in files if name.endswith(".c")]
+    sources += [f"{stem}{suffix}.c" for suffix in suffixes for stem in ("task", "screens")]
+    values = {
+        "sources": "\n".join(f"    {name}" for name in sources),
+        "includes": "\n".join(f'#include "../screens{suffix}.h"' for suffix in suffixes),
+        "version": vsrphone.__version__,
+        "stack": STACK_BYTES,
+    }
+    for name in ("CMakeLists.txt", "include/vsrphone.h", "library.properties", "library.json", "cortex-m/sections.ld"):
+        files[name] = _filled(name, **values)
+    files |= {f"src/vsr_{name}": _filled("src/source", name=name) for name in (*sources, "cortex_m4.S")}
     others = (path for path in sorted(firmware.EXPORTED.rglob("*.*")) if path.suffix != ".in")
     return files | {path.relative_to(firmware.EXPORTED).as_posix(): path.read_bytes() for path in others}
 
@@ -163,33 +139,38 @@ def _is_ours(path: Path) -> bool:
     return path.is_file() and b"Written by `vsrphone export`" in path.read_bytes()[:100]
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
+def _other_headers(folder: Path, name: str) -> dict[str, Path]:
+    """By their suffixes."""
+    headers = {path.stem.removeprefix("screens"): path for path in sorted(folder.glob("screens*.h")) if _is_ours(path)}
+    return {suffix: path for suffix, path in headers.items() if suffix[1:] != name}
+
+
+def beside(folder: Path, name: str = "") -> Beside:
+    text = "".join(path.read_text(encoding="utf-8") for path in _other_headers(folder, name).values())
+    data, memory = (map(int, re.findall(rf"_SCREENS_{kind}_BYTES \(?(\d+)", text)) for kind in ("DATA", "MEMORY"))
+    return Beside(sum(data), max(memory, default=0))
+
+
+def export(folder: Path, layout: Layout, name: str = "") -> None:
+    """An earlier export in `folder` is replaced, but for its examples. No other file is overwritten.
+
+    With a `name`, the design is added to the export that is there.
+    """
     if folder.exists() and not folder.is_dir():
         raise TargetError(f"{folder}: not a folder")
-    if _is_ours(folder / "task.h"):
-        users = ["CMakeLists.txt"] * (not _is_ours(folder / "CMakeLists.txt")) + [_EXAMPLE]
-        users += [name for name in files if name.startswith("cortex-m/")]
-        files = {name: content for name, content in files.items() if name not in users or not (folder / name).exists()}
-    elif taken := [name for name in files if (folder / name).exists()]:
+    is_export = _is_ours(folder / "task.h")
+    if name and not _NAME.fullmatch(name):
+        raise TargetError(f"{name[:40]!r} is no name for a design; take up to 20 small letters and digits, such as de")
+    if name and not is_export:
+        raise TargetError(f"{folder}: holds no export to add to")
+    own = _design_files(layout, name)
+    files = own | _shared_files(sorted({*_other_headers(folder, name), f"_{name}" * bool(name)}), layout.techniques)
+    if is_export:
+        users = ["CMakeLists.txt"] * (not _is_ours(folder / "CMakeLists.txt")) + ["example.c"]
+        users += [file for file in files if file.startswith(_USERS_FOLDERS)]
+        files = {file: content for file, content in files.items() if file not in users or not (folder / file).exists()}
+    new = files if not is_export else () if _is_ours(folder / f"task_{name}.h") or not name else own
+    if taken := [file for file in new if (folder / file).exists()]:
         raise TargetError(f"{folder}: already holds {taken[0]}, which is not from an export; choose another folder")
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-
-
-def export(
-    folder: Path,
-    model: Model,
-    lexicon: Lexicon,
-    settings: Settings,
-    screens: Screens | None = None,
-    first_screen: str = "",
-    awake: bool = False,
-) -> Sizes:
-    """`lexicon` becomes `vsr_task`, and without `screens` also the one screen. When `awake`, none sleeps.
-
-    An earlier export in `folder` is replaced, but for its examples. No other file is overwritten.
-    """
-    design = _Design(model, lexicon, settings, screens or {"": lexicon}, awake)
-    files = design.task_files() | design.screen_files(first_screen)
-    _write(folder, files | _fixed_files(design.techniques))
-    return design.sizes()
+    for file, content in files.items():
+        write_atomically(folder / file, content)

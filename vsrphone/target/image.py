@@ -8,7 +8,7 @@ import functools
 import struct
 import zlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -48,22 +48,22 @@ Field = int | tuple[str, np.ndarray | bytes]
 @dataclass(frozen=True)
 class Image:
     data: bytes
-    parts: dict[str, int]  # they add up to the length of `data`
+    parts: dict[str, int] = field(compare=False)  # they add up to the length of `data`
 
 
 def _lay_out(tag: bytes, phones: int, header_part: str, fields: list[Field]) -> Image:
     header_bytes = 20 + 4 * len(fields)
     words, body, parts = [], bytearray(), defaultdict(int, {header_part: header_bytes})
-    for field in fields:
-        if isinstance(field, tuple):
-            part, array = field
+    for each in fields:
+        if isinstance(each, tuple):
+            part, array = each
             words.append(header_bytes + len(body))
             contents = array if isinstance(array, bytes) else array.tobytes()
             contents += bytes(-len(contents) % 4)
             body += contents
             parts[part] += len(contents)
         else:
-            words.append(field)
+            words.append(each)
     checked = struct.pack(f"<{1 + len(words)}I", phones, *words) + body
     prefix = struct.pack("<4s3I", tag, VERSION, header_bytes + len(body), zlib.crc32(checked))
     return Image(prefix + checked, {part: size for part, size in parts.items() if size})

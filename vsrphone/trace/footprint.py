@@ -1,14 +1,22 @@
-"""The bytes that a setup takes on the device."""
+"""The bytes that a setup takes on the device, with all the other screens of its design."""
 
-from vsrphone.compiler.linear import laid_out
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.linear import LinearLexicon, laid_out
 from vsrphone.errors import VsrError
+from vsrphone.language.pronouncer import pronouncer_with
+from vsrphone.phone.product import whole_product
 from vsrphone.simulator.boards import DEFAULT_BOARD, Board
 from vsrphone.simulator.cores import ARM9
-from vsrphone.target.accounts import code_bytes, flash_bytes, ram_bytes
-from vsrphone.target.image import needs_techniques
-from vsrphone.trace.load import counted_on
-from vsrphone.trace.record import Footprint, Setup, Trace
+from vsrphone.target.accounts import code_bytes, layout_of
+from vsrphone.target.image import lexicon_image, needs_techniques
+from vsrphone.target.product import Product
+from vsrphone.trace.record import Footprint, Setup
 from vsrphone.trace.vocabulary import kind_of
+
+
+def product_behind(lexicon: Lexicon) -> Product:
+    lexicon = lexicon.source if isinstance(lexicon, LinearLexicon) else lexicon
+    return whole_product(lexicon.origin, pronouncer_with(lexicon.phones)) if lexicon.origin else Product.alone(lexicon)
 
 
 def is_measured(setup: Setup) -> bool:
@@ -19,21 +27,21 @@ def is_measured(setup: Setup) -> bool:
 def measure(setup: Setup) -> None:
     """Fill in its footprint, or the reason why the device cannot hold it. It runs the firmware, which takes a while."""
     if setup.model and not is_measured(setup):
-        model, settings = setup.model, setup.settings
-        lexicon = laid_out(setup.lexicon, settings) if kind_of(setup.lexicon) == "list" else setup.lexicon
         try:
-            setup.footprint = Footprint(flash_bytes(model, lexicon, settings), ram_bytes(model, lexicon, settings, 0))
+            layout = layout_of(product_behind(setup.lexicon), setup.model, setup.settings)
+            if len(layout.screens) > 1:
+                setup.screen_bytes = len(lexicon_image(laid_out(setup.lexicon, setup.settings)).data)
+            setup.footprint = Footprint(layout.flash_bytes(), layout.ram_bytes())
         except VsrError as error:
             setup.problem = str(error)
 
 
-def memory_of(setup: Setup | None, trace: Trace, board: Board = DEFAULT_BOARD) -> Footprint:
-    """With the deepest stack in the trace. Both memories are empty if they are not known."""
+def memory_of(setup: Setup | None, board: Board = DEFAULT_BOARD) -> Footprint:
+    """Both memories are empty if they are not known."""
     if not setup or not setup.footprint:
         return Footprint({}, {})
     flash, ram = setup.footprint
     if board.timing.family != ARM9:
         techniques = bool(setup.model and needs_techniques(setup.model, setup.settings))
         flash = flash | {"code": code_bytes(board.timing.family, techniques)}
-    stacks = trace.rows["stack_bytes"][counted_on(trace.rows, board)]
-    return Footprint(flash, ram | {"stack": int(stacks.max(initial=0))})
+    return Footprint(flash, ram)

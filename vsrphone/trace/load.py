@@ -66,4 +66,5 @@ def verdict_of(rows: np.ndarray, hardware: Hardware, memory: Footprint) -> Verdi
     there = counted_on(rows, hardware.board)
     if not (there.any() and memory.flash):
         return None
-    return judge(hardware, [clocks_of(rows, hardware)[there].sum(axis=1)], *(sum(parts.values()) for parts in memory))
+    flash, ram = (sum(parts.values()) for parts in memory)
+    return judge(hardware, [clocks_of(rows, hardware)[there].sum(axis=1)], flash, ram)

@@ -67,7 +67,7 @@ def _mhz(*stages: str) -> Callable[[Trace], float]:
 
 def _kilobytes(flash: str, ram: str = "") -> Callable[[Trace], float]:
     def measure(trace: Trace) -> float:
-        memories = zip(memory_of(trace.searches[0].setup, trace), (flash, ram), strict=True)
+        memories = zip(memory_of(trace.searches[0].setup), (flash, ram), strict=True)
         return sum(parts.get(name, 0) for parts, names in memories for name in names.split()) / KB
 
     return measure

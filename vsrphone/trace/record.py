@@ -54,7 +54,7 @@ ROW = np.dtype([*MEASURED.descr, *_DERIVED_FIELDS], align=True)
 
 
 class Footprint(NamedTuple):
-    """Bytes on the device, by part, with the ARM9's code. The stack is in each frame's count."""
+    """The whole product's bytes on the device, by part, with the ARM9's code."""
 
     flash: dict[str, int]
     ram: dict[str, int]
@@ -69,6 +69,7 @@ class Setup:
     model_name: str
     model: Model | None = None
     footprint: Footprint | None = None  # until it has been measured
+    screen_bytes: int = 0  # the flash of this lexicon alone, where the product has others
     problem: str = ""  # why the device cannot run it
     attention: Attention = Attention.ATTENTIVE
     asked: int = 0

@@ -6,7 +6,7 @@ from vsrphone.errors import TargetError
 from vsrphone.profiling.advice import Sizing
 from vsrphone.profiling.verdict import Hardware, Verdict
 from vsrphone.simulator.boards import beside_shipped
-from vsrphone.trace.footprint import memory_of
+from vsrphone.trace.footprint import memory_of, product_behind
 from vsrphone.trace.load import counted_on, timings_for, verdict_of
 from vsrphone.trace.record import Setup, Trace
 from vsrphone.trace.replay import Take, run
@@ -18,7 +18,8 @@ def design_of(take: Take, listening: Setup, hardware: Hardware) -> Sizing:
     assert listening.model
     if kind_of(take.setup.lexicon) == "dictation":
         raise TargetError("Dictation runs on the desktop only.")
-    return Sizing(searchable(take.setup.lexicon), listening.model, listening.settings, hardware)
+    lexicon = searchable(take.setup.lexicon)
+    return Sizing(lexicon, listening.model, listening.settings, hardware, product_behind(lexicon))
 
 
 def compare_boards(take: Take, design: Sizing) -> list[Verdict]:
@@ -30,7 +31,7 @@ def compare_boards(take: Take, design: Sizing) -> list[Verdict]:
         if not trace:
             runs.append(trace := run(take, design.lexicon, design.model, design.settings, timings_for(board)))
         setup, hardware = trace.searches[0].setup, dataclasses.replace(design.hardware, board=board)
-        if not (verdict := verdict_of(trace.rows, hardware, memory_of(setup, trace, board))):
+        if not (verdict := verdict_of(trace.rows, hardware, memory_of(setup, board))):
             raise TargetError(setup.problem)
         verdicts.append(verdict)
     return verdicts

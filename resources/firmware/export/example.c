@@ -1,11 +1,13 @@
-/* Recognises a recording at 8 kHz, mono, 16 bits: a WAV file, or raw samples. "-" is standard input.
+/* Recognises a recording of 16 bits, mono: a WAV file at 8 or 16 kHz, or raw samples at 8 kHz. "-" is standard input.
  *
  *     cc -O2 *.c -o example && ./example clip.wav
  *
- * cortex-m/ holds what it needs to run on a bare chip. In a product, leave this file out, or keep `listen` and give it
- * each 15 ms from the microphone.
+ * cortex-m/ and risc-v/ hold what it needs to run on a bare chip. In a product, leave this file out, or keep
+ * `dma_interrupt` and `catch_up`, and put the microphone in the recording's place.
  */
 #include "screens.h"
+
+#if !defined(ARDUINO) && !defined(PLATFORMIO) && !defined(ESP_PLATFORM) /* which have a `main` */
 
 #if __STDC_HOSTED__
 #include <errno.h>
@@ -43,6 +45,7 @@ static void print_error(const char *text)
 
 static uint64_t memory[VSR_SCREENS_MEMORY_BYTES / 8 + 1];
 static struct vsr_session session;
+static struct vsr_microphone microphone;
 
 static void print_number(int32_t number)
 {
@@ -106,20 +109,33 @@ static void listen(const int16_t *samples)
         announce("screen\t", session.screen->name);
 }
 
+/* A microphone's DMA goes round these two halves, and raises an interrupt after each. */
+static union half {
+    int16_t samples[32];
+    uint32_t words[16];
+    uint8_t bytes[64];
+} dma[2];
+
+static void dma_interrupt(const union half *full, uint32_t samples)
+{
+    vsr_microphone_write(&microphone, full->samples, samples);
+}
+
+/* The main loop calls this, and then sleeps until the next interrupt. */
+static void catch_up(void)
+{
+    for (const int16_t *frame; (frame = vsr_microphone_read(&microphone)) != 0;)
+        listen(frame);
+}
+
 #define TAG(a, b, c, d) ((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
 #define UNKNOWN_LENGTH 0xFFFFFFFFu
-
-static union {
-    int16_t samples[VSR_SHIFT_SAMPLES];
-    uint32_t words[VSR_SHIFT_SAMPLES / 2];
-    uint8_t bytes[2 * VSR_SHIFT_SAMPLES];
-} frame;
 
 /* It reads, since a pipe cannot seek. */
 static int skip(uint32_t bytes)
 {
     while (bytes) {
-        uint32_t some = read_input(&frame, bytes < sizeof frame ? bytes : (uint32_t)sizeof frame);
+        uint32_t some = read_input(dma, bytes < sizeof dma ? bytes : (uint32_t)sizeof dma);
         if (!some)
             return 0;
         bytes -= some;
@@ -130,7 +146,7 @@ static int skip(uint32_t bytes)
 /* Reads up to the first sample of a WAV file. Returns what is wrong with it, or null. */
 static const char *read_chunks(uint32_t *data_bytes)
 {
-    uint32_t chunk[2], *format = frame.words;
+    uint32_t chunk[2], *format = dma->words;
     int checked = 0;
     while (read_input(chunk, 8) == 8) {
         uint32_t read = 0;
@@ -141,8 +157,9 @@ static const char *read_chunks(uint32_t *data_bytes)
         if (chunk[0] == TAG('f', 'm', 't', ' ')) {
             read = read_input(format, chunk[1] < 28 ? chunk[1] : 28);
             uint32_t coding = (format[0] & 0xFFFF) == 0xFFFE && read == 28 ? format[6] : format[0] & 0xFFFF;
-            if (read < 16 || coding != 1 || format[0] >> 16 != 1 || format[1] != 8000 || format[3] >> 16 != 16)
-                return "not 8 kHz, mono, 16 bits";
+            if (read < 16 || coding != 1 || format[0] >> 16 != 1 || format[3] >> 16 != 16 ||
+                !vsr_microphone_start(&microphone, format[1]))
+                return "not 8 kHz or 16 kHz, mono, 16 bits";
             checked = 1;
         }
         if (!skip(chunk[1] - read) || !skip(chunk[1] & 1))
@@ -159,12 +176,12 @@ static int has_header(void)
         TAG('R', 'I', 'F', 'F'), TAG('R', 'I', 'F', 'X'), TAG('R', 'F', '6', '4'), TAG('r', 'i', 'f', 'f'),
         TAG('c', 'a', 'f', 'f'), TAG('N', 'I', 'S', 'T'), TAG('#', '!', 'A', 'M'), TAG(0x1A, 0x45, 0xDF, 0xA3),
     };
-    uint32_t first = frame.words[0], mpeg = first & 0xFEFF;
+    uint32_t first = dma->words[0], mpeg = first & 0xFEFF;
     for (uint32_t index = 0; index < sizeof tags / sizeof *tags; index++) {
         if (first == tags[index])
             return 1;
     }
-    return (first & 0xFFFFFF) == TAG('I', 'D', '3', 0) || frame.words[1] == TAG('f', 't', 'y', 'p') ||
+    return (first & 0xFFFFFF) == TAG('I', 'D', '3', 0) || dma->words[1] == TAG('f', 't', 'y', 'p') ||
            mpeg == 0xFAFF || mpeg == 0xF2FF || mpeg == 0xE2FF;
 }
 
@@ -173,20 +190,24 @@ static const char *hear(const char *name)
 {
     const char *problem = open_input(name);
     uint32_t held = 12, left = UNKNOWN_LENGTH;
-    if (problem || read_input(&frame, held) != held)
+    if (problem || read_input(dma, held) != held)
         return problem ? problem : "it holds no audio";
-    if (frame.words[0] == TAG('R', 'I', 'F', 'F') && frame.words[2] == TAG('W', 'A', 'V', 'E')) {
+    vsr_microphone_start(&microphone, 8000);
+    if (dma->words[0] == TAG('R', 'I', 'F', 'F') && dma->words[2] == TAG('W', 'A', 'V', 'E')) {
         if ((problem = read_chunks(&left)) != 0)
             return problem;
         held = 0;
     } else if (has_header()) {
         return "neither a WAV file nor raw samples";
     }
-    for (; left >= sizeof frame; held = 0) {
-        if (held + read_input(frame.bytes + held, (uint32_t)sizeof frame - held) != sizeof frame)
+    for (union half *half = dma;; half = dma + (half == dma), held = 0) {
+        uint32_t wanted = left < sizeof *half ? left : (uint32_t)sizeof *half;
+        uint32_t bytes = held + read_input(half->bytes + held, wanted - held);
+        dma_interrupt(half, bytes / 2);
+        catch_up();
+        if (bytes < sizeof *half)
             break;
-        listen(frame.samples);
-        left -= left == UNKNOWN_LENGTH ? 0 : (uint32_t)sizeof frame;
+        left -= left == UNKNOWN_LENGTH ? 0 : bytes;
     }
     while (vsr_frames_held(session.vsr))
         listen(0);
@@ -206,7 +227,7 @@ int main(int count, char **arguments)
 {
     const struct vsr_screen *screen = vsr_screens + VSR_FIRST_SCREEN;
     if (count < 2 || count > 3)
-        return fail("usage", "example RECORDING [SCREEN], with a recording at 8 kHz, mono, 16 bits");
+        return fail("usage", "example RECORDING [SCREEN], with a recording at 8 or 16 kHz, mono, 16 bits");
     if (count == 3 && (screen = vsr_screen_named(arguments[2])) == 0)
         return fail(arguments[2], "there is no such screen");
     if (!vsr_screens_intact() || !vsr_session_start(&session, vsr_screens, VSR_SCREENS, screen, memory, sizeof memory))
@@ -214,3 +235,4 @@ int main(int count, char **arguments)
     const char *problem = hear(arguments[1]);
     return problem ? fail(arguments[1], problem) : 0;
 }
+#endif

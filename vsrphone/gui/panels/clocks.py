@@ -219,13 +219,14 @@ class ClocksPanel(Panel):
         """Of the utterance at the cursor, since silence fits anything. Before the first, of what is on the screen."""
         timeline, heard = self.timeline, self.timeline.utterance and self._utterance()
         rows = heard.rows if heard else timeline.trace.rows[timeline.visible]
-        verdict = verdict_of(rows, hardware, memory_of(timeline.setup, timeline.trace, hardware.board))
+        verdict = verdict_of(rows, hardware, memory_of(timeline.setup, hardware.board))
         notes = [Note("Measuring…")]
         if verdict:
             headline = f"{'✓' if verdict.fits else '✗'} {verdict.headline}{'' if heard else ' so far'}"
             notes = [Note(headline, "good" if verdict.fits else "bad")]
             margins = [each for each in verdict.margins if not (self.bare and each.fits) or each == verdict.clock]
             notes += [Note(str(margin), "text" if margin.fits else "bad") for margin in margins]
+            notes += [Note(str(verdict.current))] * bool(verdict.current and not self.bare)
         notes.append(Note(f"peak {(load_of(rows, hardware) or load).peak_mhz:.1f} MHz"))
         if (setup := self.timeline.setup) and kind_of(setup.lexicon) == "dictation":
             notes.insert(0, Note("Dictation: desktop only", "warn"))

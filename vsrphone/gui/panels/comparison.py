@@ -30,7 +30,7 @@ def _figures(trace: Trace, hardware: Hardware) -> dict[str, tuple[float, str]]:
     if load := load_of(trace.rows, hardware):
         figures["Mean"] = load.mean_mhz, f"{load.mean_mhz:.1f} MHz"
         figures["Peak"] = load.peak_mhz, f"{load.peak_mhz:.1f} MHz"
-    for name, parts in zip(("Flash", "RAM"), memory_of(trace.searches[0].setup, trace, hardware.board), strict=True):
+    for name, parts in zip(("Flash", "RAM"), memory_of(trace.searches[0].setup, hardware.board), strict=True):
         if parts:
             figures[name] = sum(parts.values()), size_text(sum(parts.values()))
     return figures

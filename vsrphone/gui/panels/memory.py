@@ -37,7 +37,7 @@ _COLOURED = (
     "projection lexicon texts indices code tables vad confidence tying means codebook penalties actions clusters",
     "layers atoms search phone_loop buffers stack",
 )
-_FIRST_BUDGETS_KB = 640, 128
+_FIRST_BUDGETS_KB = 1024, 128
 _LIVE = "search, in use"
 _ALWAYS_LISTED = ("lexicon", "search", _LIVE)
 
@@ -91,7 +91,8 @@ class MemoryBar(Canvas):
     def show_parts(self, parts: dict[str, int], live_bytes: int | None, remark: str) -> None:
         if (parts, live_bytes, remark) != (self.parts, self.live_bytes, self.remark):
             self.parts, self.live_bytes, self.remark = parts, live_bytes, remark
-            self.setToolTip(plain_tooltip("\n".join(f"{_title(name)}: {size:,} bytes" for name, size in parts.items())))
+            lines = [*(f"{_title(name)}: {size:,} bytes" for name, size in parts.items()), *filter(None, [remark])]
+            self.setToolTip(plain_tooltip("\n".join(lines)))
             self.update()
 
     def paint(self, painter: QPainter) -> None:
@@ -105,8 +106,10 @@ class MemoryBar(Canvas):
         line.setLeft(line.left() + text_width(title, NORMAL + 1, True) + 6)
         verdict = self.verdict if self.parts else ""
         draw_text(painter, line, verdict, palette.bad if self.spare_bytes < 0 else palette.good, LEFT, SMALL, bold=True)
-        if line.width() > text_width(verdict, SMALL, True) + text_width(f" {budget}", SMALL):
-            draw_text(painter, line, budget, palette.muted, RIGHT, SMALL)
+        room = line.width() - text_width(f"{verdict} ", SMALL, True)
+        captions = [f"{self.remark} · {budget}"] * bool(self.parts and self.remark) + [budget]
+        if caption := next((each for each in captions if text_width(each, SMALL) < room), ""):
+            draw_text(painter, line, caption, palette.muted, RIGHT, SMALL)
         box.setTop(_HEADING_PIXELS)
         if not self.parts:
             draw_remark(painter, box, self.remark)
@@ -179,12 +182,14 @@ class MemoryPanel(Panel):
         self._hardware_bar.set_budgets(KB * self.flash.budget.value(), KB * self.ram.budget.value())
 
     def draw(self) -> None:
-        timeline, setup = self.timeline, self.timeline.setup
+        setup = self.timeline.setup
         dictating = setup and kind_of(setup.lexicon) == "dictation"
         if setup and not is_measured(setup) and self.flash.parts:
             return  # the bytes of an edit are being worked out, and a blank in between would flicker
-        flash, ram = memory_of(setup, timeline.trace, self._hardware_bar.hardware.board)
+        flash, ram = memory_of(setup, self._hardware_bar.hardware.board)
         remark = DESKTOP_ONLY if dictating else (setup and setup.problem) or ""
+        if setup and setup.screen_bytes:
+            remark = f"all screens; this one alone {size_text(setup.screen_bytes)}"
         self.flash.show_parts(flash, None, remark or ("" if not setup or is_measured(setup) else "Measuring…"))
         self.ram.show_parts(ram, self._search_bytes_in_use(setup) if setup and ram else None, "")
 

@@ -1,4 +1,4 @@
-/* The calls of Arm's semihosting specification that the example needs. */
+/* The calls of Arm's semihosting specification that the example needs. RISC-V has the same. */
 #include "semihosting.h"
 
 enum operation { OPEN = 1, WRITE = 5, READ = 6, GET_COMMAND_LINE = 0x15, EXIT = 0x18 };
@@ -9,9 +9,19 @@ static int32_t input, output, errors; /* a handle is never 0 */
 
 static int32_t call(enum operation operation, uintptr_t parameter)
 {
+#ifdef __riscv
+    register int32_t r0 __asm__("a0") = (int32_t)operation;
+    register uintptr_t r1 __asm__("a1") = parameter;
+    __asm__ volatile(".balign 16\n .option push\n .option norvc\n"
+                     "slli zero, zero, 31\n ebreak\n srai zero, zero, 7\n .option pop"
+                     : "+r"(r0)
+                     : "r"(r1)
+                     : "memory");
+#else
     register int32_t r0 __asm__("r0") = (int32_t)operation;
     register uintptr_t r1 __asm__("r1") = parameter;
     __asm__ volatile("bkpt 0xAB" : "+r"(r0) : "r"(r1) : "memory");
+#endif
     return r0;
 }
 
@@ -65,7 +75,7 @@ void print_error(const char *text)
 
 int read_arguments(char **arguments, int most)
 {
-    static char line[512];
+    static char line[256];
     int count = 0;
     if (call_with(GET_COMMAND_LINE, (uintptr_t)line, sizeof line, 0))
         return 0;

@@ -1,4 +1,4 @@
-/* From reset to `main`, on any Cortex-M. The chip stays at the clock rate that it starts with. */
+/* From reset to `main`, on any Cortex-M or RISC-V. The chip stays at the clock rate that it starts with. */
 #include "semihosting.h"
 
 #define MOST_ARGUMENTS 4
@@ -20,6 +20,9 @@ void reset(void)
     stop(main(read_arguments(arguments, MOST_ARGUMENTS), arguments));
 }
 
+#ifdef __riscv
+__asm__(".section .vectors, \"ax\"\n la sp, stack_end\n j reset\n .previous");
+#else
 static void fault(void)
 {
     print_error("the core took a fault\n");
@@ -31,3 +34,4 @@ __attribute__((section(".vectors"), used)) static const struct {
     uint32_t *stack;
     void (*reset)(void), (*non_maskable)(void), (*hard_fault)(void);
 } vectors = {stack_end, reset, fault, fault};
+#endif
