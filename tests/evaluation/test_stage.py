@@ -127,9 +127,11 @@ def test_a_take_is_judged_by_what_the_session_does(stage, speak, label, said, ki
     ],
 )
 def test_an_addition_makes_the_sentence_a_command_with_its_slots(text, action, added, means):
-    addition = GapFinder(HOME).gap(text, action).addition
-    assert addition.text.startswith(added) and not compile_design(HOME).read(text)
-    assert compile_design([*HOME.entries, addition]).read(text).action == means
+    gap = GapFinder(HOME).gap(text, action)
+    grown = gap.filled_in(GapFinder(HOME).gap("put the hall light on").filled_in(HOME.entries))
+    assert gap.filled_in(grown) is grown and compile_design(grown).read("put the kitchen light off")
+    assert gap.addition.text.startswith(added) and not compile_design(HOME).read(text)
+    assert compile_design(grown).read(text).action == means
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 from pathlib import Path
 
 from vsrphone.cli.options import add_language, positive_int
@@ -46,7 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="measure errors on at most N clips, and a third as many for the search (default: %(default)s)",
     )
     parser.add_argument(
-        "--counted", type=positive_int, default=6, metavar="N", help="count clocks on N of them (default: %(default)s)"
+        "--counted",
+        type=positive_int,
+        metavar="N",
+        help="count clocks on N of them, which takes most of the time (default: one in twenty, from 1 to 6)",
     )
     parser.add_argument("--only", action="append", choices=_TABLES, help="measure just this table; may be repeated")
     parser.add_argument("--json", action="store_true", help="also print each measurement as a line of JSON")
@@ -68,7 +72,8 @@ def run(options: argparse.Namespace) -> int:
     pronouncer = pronouncer_with(models[0].phones)
     words = load_task(options.manifests, options.clips, pronouncer)
     names = load_task(options.names or options.manifests, max(options.clips // 3, 1), pronouncer)
-    bench, rows = Bench(words, names, load_fillers(options.fillers, pronouncer), models, options.counted), []
+    counted = options.counted or min(math.ceil(len(words.recordings) / 20), 6)
+    bench, rows = Bench(words, names, load_fillers(options.fillers, pronouncer), models, counted), []
     tables = [table for table in _TABLES if table in (options.only or _TABLES)]
     for row in tqdm(bench.rows(tables), "measuring", unit=" rows", disable=None):
         rows.append(row)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
+from vsrphone.compiler.commands import pattern_of
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.screen import Screen
 from vsrphone.design.design import Design
@@ -44,6 +45,25 @@ class Gap(NamedTuple):
         if not self.addition:
             return f"({self.remark})"
         return self.addition.text + " (as a decoy)" * (self.addition.role is Role.DECOY)
+
+    def filled_in(self, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """With the addition, or the very same entries if they have it.
+
+        A pattern with an action gets one more alternative, so that its reply and screens are kept in one place.
+        """
+        new, old = self.addition, self.nearest
+        if not new or new in entries:
+            return entries
+        place = next((at for at, entry in enumerate(entries) if old and _grew_from(entry, old)), None)
+        if place is None or not old:
+            return [*entries, new]
+        if old.is_pattern and old.action and new.role is Role.COMMAND:
+            if f" | {new.text} | " in f"{entries[place].text} | ":
+                return entries
+            with contextlib.suppress(VocabularyError):  # it would be too long
+                pattern_of(longer := replace(old, text=f"{entries[place].text} | {new.text}"))
+                return [*entries[:place], longer, *entries[place + 1 :]]
+        return [*entries[: place + 1], new, *entries[place + 1 :]]
 
     def as_decoy(self) -> "Gap":
         screen = self.nearest.screen if self.nearest else ""
@@ -163,7 +183,7 @@ class GapFinder:
             own = set(_words_in(branch))
             stems, spans, missing = set(map(_stem, own)), dict[range, _Piece](), []
             for piece in _pieces(branch):
-                free = [s for s in self._spans(_pattern_of(piece), words) if not any(set(s) & set(t) for t in spans)]
+                free = [s for s in self._spans(_unasked(piece), words) if not any(set(s) & set(t) for t in spans)]
                 # A range takes "a" for one.
                 free = [span for span in free if len(span) > 1 or words[span.start] not in self._slight]
                 if free:
@@ -201,7 +221,7 @@ class GapFinder:
         numbers = self._spans(_ANY_NUMBER, words) if ranges else {}
         if any(_within(at, numbers) or words[at][-1].isdigit() for at in fit.strange):
             return f"A number is outside {' and '.join(ranges)}" if ranges else "It has a number, and no slot for one"
-        filled = {slot for span, piece in fit.spans.items() for slot in self._spans(_pattern_of(piece), words)[span]}
+        filled = {slot for span, piece in fit.spans.items() for slot in self._spans(_unasked(piece), words)[span]}
         fixed = {slot: value for slot, value in given.items() if slot not in filled}
         tail = [f"{{{slot}={value}}}" for slot, value in fixed.items()]
         for piece in fit.missing:
@@ -232,6 +252,10 @@ class GapFinder:
                     if trial.compile().read(" ".join(words)):
                         return line
         return None
+
+
+def _grew_from(entry: Entry, old: Entry) -> bool:
+    return f"{entry.text} | ".startswith(f"{old.text} | ") and replace(entry, text=old.text) == old
 
 
 def _stem(word: str) -> str:
@@ -274,7 +298,7 @@ def _pieces(part: Expansion, required: bool = True, before: tuple[str, ...] = ()
             yield _Piece(part, required, before)
 
 
-def _pattern_of(piece: _Piece) -> str:
+def _unasked(piece: _Piece) -> str:
     return write(piece.part, lambda name: name.partition("?")[0], 1)
 
 

@@ -1,10 +1,11 @@
 """What a typed sentence does, or where it stops fitting."""
 
-import contextlib
+import functools
 from typing import NamedTuple
 
 from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.reading import Reading
 from vsrphone.compiler.screen import Screen
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.screens import names_in
@@ -46,21 +47,31 @@ class Understander:
 
     def __init__(self, dialogue: Dialogue) -> None:
         self._dialogue, self.design = dialogue, dialogue.design
-        self._screens = {name: Screen(self.design, [name] if name else ()) for name in ("", *dialogue.screens)}
+        self._compiled = functools.cache(self._compile)
+
+    def _compile(self, name: str) -> Lexicon | str:
+        """Or why it cannot be, which is as slow to find out."""
+        screen = Screen(self.design, [name] if name in self._dialogue.screens else ())
+        try:
+            return screen.compile()
+        except VocabularyError as error:
+            return f"Not listening: {error}" if screen.has_commands else "Nothing can be said here yet."
+
+    def _read(self, text: str, screen: str) -> Reading | None:
+        return None if isinstance(lexicon := self._compiled(screen), str) else lexicon.read(text)
 
     def prepare(self, screen: str) -> None:
         """So that the first sentence need not wait."""
-        self.describe("-", screen)
+        for name in {screen, ""}:
+            self._read("1", name)
 
     def describe(self, text: str, screen: str) -> tuple[str, bool]:
         """A line, and whether the sentence does something. With no `screen`, it is said wherever it can be."""
-        try:
-            lexicon = self._screens.get(screen, self._screens[""]).compile()
-        except VocabularyError:
-            return "Nothing can be said here yet.", False
+        if isinstance(lexicon := self._compiled(screen), str):
+            return lexicon, False
         reading = lexicon.read(text)
         if not reading or reading.entry.role is Role.DECOY:
-            if not reading and screen and (other := self._screens[""].compile().read(text)) and other.entry.screen:
+            if not reading and screen and (other := self._read(text, "")) and other.entry.screen:
                 return f"Not on this screen: it is heard on {', '.join(names_in(other.entry.screen))}.", False
             return f"Nothing happens: {misfit_of(text, lexicon, Attention.ADDRESSED).reason}.", False
         dialogue = self._dialogue
@@ -76,11 +87,5 @@ class Understander:
 
     def accepting(self, text: str) -> set[Entry]:
         """The entries that take a sentence, on any screen."""
-        entries = set()
-        for screen in self._screens.values():
-            with contextlib.suppress(VocabularyError):  # nothing can be said there
-                if reading := screen.compile().read(text):
-                    entries.add(reading.entry)
-                elif not screen.names:
-                    break
-        return entries
+        screens = ("", *self._dialogue.screens) if self._read(text, "") else ()
+        return {reading.entry for screen in screens if (reading := self._read(text, screen))}

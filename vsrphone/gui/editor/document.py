@@ -1,6 +1,6 @@
 """The vocabulary being edited: it hands each edit to the phone, and then has it saved and assessed."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -120,19 +120,6 @@ class Document(QObject):
 
         summary = f"Added {', '.join(contact.numbers)} for the contact “{contact.text}”"
         return self._edit(summary, partial(self.store.rearrange, change), contact)
-
-    def add_wordings(self, wordings: Mapping[Entry, Entry | None]) -> None:
-        """In one step. Each goes after the entry that it maps to."""
-
-        def change(entries: Sequence[Entry], plan: Plan) -> Rearranged:
-            grown = list(entries)
-            for new, before in wordings.items():
-                if new not in grown:
-                    grown.insert(grown.index(before) + 1 if before in grown else len(grown), new)
-            return grown, plan
-
-        what = f"“{next(iter(wordings)).text}”" if len(wordings) == 1 else count_entries(len(wordings))
-        self.rearrange(f"Added {what}", change)
 
     def set_wake_phrase(self, text: str) -> None:
         """With "", the phone listens all the time."""

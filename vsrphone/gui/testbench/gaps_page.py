@@ -1,9 +1,10 @@
 """What the design lacks: wordings that people said, near misses that it obeyed, and screens that lead nowhere."""
 
+from functools import reduce
 from typing import NamedTuple
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QAbstractItemView, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
 from vsrphone.audio.manifest import Clip
 from vsrphone.design.reach import dead_ends
@@ -29,7 +30,7 @@ class Row(NamedTuple):
     def outcome(self) -> str:
         obeyed = [each for each in self.takes if each.kind in (Kind.WRONG, Kind.NEAR_MISS)]
         if obeyed:
-            return f"{len(obeyed)} of {len(self.takes)} obeyed: {obeyed[0].heard}"
+            return f"{len(obeyed)} of {len(self.takes)} obeyed as “{obeyed[0].heard}”"
         right = sum(each.kind is Kind.RIGHT for each in self.takes)
         return f"{len(self.takes) - right} of {len(self.takes)} missed"
 
@@ -41,12 +42,14 @@ class GapsPage(QWidget):
         self.table = RowTable(
             "Gaps",
             Column("Said", lambda row: row.gap.text),
-            Column("Takes", lambda row: row.outcome, 17, lambda row: "bad" if "obeyed" in row.outcome else ""),
-            Column("Nearest command", lambda row: row.gap.nearest_name, 24),
+            Column("Takes", lambda row: row.outcome, 0, lambda row: "bad" if "obeyed" in row.outcome else ""),
+            Column("Nearest command", lambda row: row.gap.nearest_name),
             Column("To add", lambda row: row.gap.advice, 0, lambda row: "" if row.gap.addition else "muted"),
             Column("", self._offer, 7, lambda _: "accent"),
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.setWordWrap(True)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.faults = plain_label(role="warn")
         self.faults.setWordWrap(True)
         self.add = QPushButton("Add the selected")
@@ -54,7 +57,7 @@ class GapsPage(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.faults)
-        hint = "“Add” puts that line into the design. Label a sentence that is only talk."
+        hint = "“Add” puts that line into the design. Under Label, mark what is only talk."
         column.addWidget(page(self.table, hint, self.label, self.add), 1)
         self.table.clicked.connect(self._click)
         self.table.selectionModel().selectionChanged.connect(self._enable)
@@ -73,7 +76,8 @@ class GapsPage(QWidget):
         self._follow_design()
 
     def _offer(self, row: Row) -> str:
-        return "" if not row.gap.addition else "added" if row.gap.addition in self._bench.document.entries else "+ Add"
+        entries = self._bench.document.entries
+        return "" if not row.gap.addition else "added" if row.gap.filled_in(entries) is entries else "+ Add"
 
     def _follow_design(self) -> None:
         document, runs = self._bench.document, self._bench.runs
@@ -101,4 +105,9 @@ class GapsPage(QWidget):
             self._bench.play(row.takes[0].outcome.clip)
 
     def _add(self, rows: list[Row]) -> None:
-        self._bench.document.add_wordings({row.gap.addition: row.gap.nearest for row in rows if row.gap.addition})
+        gaps = [row.gap for row in rows if row.gap.addition]
+        what = f"“{gaps[0].advice}”" if len(gaps) == 1 else f"{len(gaps):,} lines"
+        self._bench.document.rearrange(
+            f"Added {what}",
+            lambda entries, plan: (reduce(lambda grown, gap: gap.filled_in(grown), gaps, entries), plan),
+        )

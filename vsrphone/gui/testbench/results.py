@@ -47,7 +47,7 @@ def _totals_table() -> RowTable:
         Column("Wrong commands", lambda row: row.findings.wrong, 16),
         Column("False accepts", lambda row: row.findings.false_accepts, 14),
         Column("Not in the design", lambda row: row.findings.lacking, 16),
-        Column("Near misses obeyed", lambda row: row.findings.near_misses, 17),
+        Column("Near misses obeyed", lambda row: row.findings.near_misses, 18),
         Column("Since the last run", lambda row: row.progress, 17),
     )
 
