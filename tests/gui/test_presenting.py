@@ -10,6 +10,8 @@ from tests.gui.driver import wait
 from tests.gui.test_boards import choose
 from tests.gui.test_panels import CONTROL, app, best_path, catch_up, panels  # noqa: F401
 from vsrphone.audio.level import Level
+from vsrphone.design.entry import Entry
+from vsrphone.gui.editor.pronunciation import PronunciationDialog
 from vsrphone.gui.meter import LevelMeter
 from vsrphone.gui.panels import timeline as timeline_module
 from vsrphone.gui.panels.timeline import Mode
@@ -38,9 +40,11 @@ def test_the_last_utterance_stays_until_someone_speaks(open_window, monkeypatch)
     assert timeline.live and not timeline.moving and best_path(panels) == "show contacts"
     assert [label.text for label in panels.signal.labels] in (["show contacts"], ["show", "contacts"])
     assert timeline.trace.rows["clocks"][timeline.visible].any() and "⚠" not in panels.signal.caption.text
-    app.say("open keypad")
-    catch_up(app)
-    assert best_path(panels) == "open keypad"
+    app.say("call the office")
+    ranking = panels.hypotheses.ranking
+    wait(lambda: ranking.result and ranking.result.text == "call The Office")
+    actions = [panels.stems.tree.lexicon.read(text).action for text in (*dict(ranking.nbest), *ranking.pruned)]
+    assert len(set(actions)) == len(actions) > 1
 
 
 def test_slow_motion_takes_all_panels_through_the_utterance_and_back_to_live(app, panels, monkeypatch):
@@ -83,10 +87,11 @@ def test_a_paper_s_replay_stands_beside_its_figure_and_ends_with_the_document(ap
 def test_a_bare_core_has_its_own_budgets_and_boards_dim_while_they_count(app, panels):
     app.press("3", CONTROL)
     wait(lambda: panels.boards.rows.rows, 300)
+    flash_kb = panels.memory.flash.budget.value()
     panels.memory.ram.budget.setValue(99)
     for name in ("nrf52832", "rp2040", "arm940t"):
         choose(app, name)
-    assert (panels.memory.flash.budget.value(), panels.memory.ram.budget.value()) == (640, 99)
+    assert (panels.memory.flash.budget.value(), panels.memory.ram.budget.value()) == (flash_kb, 99)
     panels.refresh()
     assert panels.boards.dimming.isEnabled()
     wait(lambda: not panels.boards.dimming.isEnabled(), 300)
@@ -103,6 +108,16 @@ def test_a_banner_moves_nothing(app):
     app.content.notices.post("test", "A long story. " * 20, [("Mend it", print)])
     wait(lambda: app.content.notices.height() > 20)
     assert places() == resting
+
+
+def test_the_pronunciation_dialog_grows_with_its_text(app):
+    content = app.content
+    dialog = PronunciationDialog(Entry("a rather long name " * 4), content.document, content.controller, app.window)
+    dialog.show()
+    dialog.heard.show()
+    dialog.status.setText("Choose one of these, or say it again. " * 6)
+    wait(lambda: all(each.height() >= each.heightForWidth(each.width()) for each in dialog.findChildren(QLabel)), 5)
+    dialog.reject()
 
 
 def test_a_pause_is_not_too_quiet(qapp):

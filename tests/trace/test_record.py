@@ -38,6 +38,14 @@ def test_it_holds_the_audio_and_the_results():
     ]
 
 
+def test_a_copy_takes_the_counts_that_come_later():
+    trace = list_then_grammar()[0]
+    copy, later = trace.minute_before(100), Trace(trace.rows[30:].copy(), trace.searches[30:])
+    copy.rows["counted"][20:], copy.rows["clocks"][20:], later.forgotten = 0, 0, 30
+    assert copy.take_counts(later) and not copy.take_counts(later) and not copy.rows["counted"][20:30].any()
+    assert np.array_equal(copy.rows["clocks"][30:], trace.rows["clocks"][30:100])
+
+
 def test_each_count_lands_on_its_own_frame():
     frames, setup = frames_of(clip("play music"))
     counter = Counter(setup.model)

@@ -5,11 +5,13 @@ import functools
 import pytest
 
 from benchmarks.stage import dictionary_words
+from tests.release.test_stored import DATA
 from tests.traces import clip
 from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry, Role
 from vsrphone.dictation.lexicon import load_dictation
 from vsrphone.recognizer import Recognizer
+from vsrphone.trace.file import load_trace
 from vsrphone.trace.record import Setup, Trace
 from vsrphone.trace.story import Teller
 
@@ -79,6 +81,12 @@ def test_a_frame_lists_each_meaning_once():
         assert len(set(actions)) == len(actions)
     wordings = {teller.lexicon.read(each.text).action for each in utterance.result.nbest}
     assert len(wordings) < len(utterance.result.nbest) and wordings <= set(actions)
+
+
+def test_an_older_trace_s_sentence_is_pieced_together():
+    trace = load_trace(DATA / "38bf8f6" / "trace.vsrt")
+    place = trace.utterances()[0].decided
+    assert Teller(trace.searches[place].setup.lexicon).at(trace, place, 8).best.text == "hello phone call The Office"
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,9 @@ class WindowContent(QWidget):
         if not self._splitter.restoreState(unpack(preferences.splitter)):
             self._splitter.setSizes(_SHARES)
         self.dock_area.lay_over(self.notices)
-        self.presentation = Presentation(self._splitter, self.phone_pane, self.dock_area, controller)
+        self.presentation = Presentation(
+            self._splitter, self.phone_pane, self.dock_area, controller, self.instruments.timeline
+        )
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self._splitter, 1)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QSizePolicy, QSplitter, QWidget
 
 from vsrphone.gui.controller import PhoneController
 from vsrphone.gui.dock_area import DockArea
+from vsrphone.gui.panels.timeline import Timeline
 from vsrphone.gui.phone_pane import PhonePane
 from vsrphone.gui.theme import SMALLEST_PIXELS, plain_label, theme
 from vsrphone.result import Result
@@ -18,10 +19,12 @@ LEAST_PIXELS, _FOR_SCREEN = 24, QSize(1920, 1080)
 class Presentation(QObject):
     """It also keeps the ordinary window's scale, which it sets aside while it is on."""
 
-    def __init__(self, splitter: QSplitter, pane: PhonePane, docks: DockArea, controller: PhoneController) -> None:
+    def __init__(
+        self, splitter: QSplitter, pane: PhonePane, docks: DockArea, controller: PhoneController, timeline: Timeline
+    ) -> None:
         super().__init__(splitter)
         self._splitter, self._pane, self._docks, self._controller = splitter, pane, docks, controller
-        self.is_on, self.scale = False, 1.0
+        self.is_on, self.scale, self._timeline = False, 1.0, timeline
         self.heard = plain_label(role="heard")
         self.heard.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.heard.hide()
@@ -80,6 +83,8 @@ class Presentation(QObject):
     def _note(self, result: Result) -> None:
         if result.accepted or not self._controller.phone.state.asleep:
             self._result = result
+        if self.is_on and result.accepted and not self._timeline.live:  # there is no button to go back with
+            self._timeline.go_live()
         self._show_heard()
 
     def _show_heard(self) -> None:
@@ -88,7 +93,9 @@ class Presentation(QObject):
             return
         result, speech, text = self._result, self._controller.speech, self._pane.headline.text()
         if speech.active and speech.so_far:
-            text = f"{speech.so_far}…"
-        elif result and self._pane.microphone.mode != "mute":
-            text = f"“{result.text}”" if result.accepted else f"✗ Refused: “{result.text}”"
-        self.heard.setText(self.heard.fontMetrics().elidedText(text, Qt.TextElideMode.ElideLeft, self.heard.width()))
+            text, cut = f"{speech.so_far}…", Qt.TextElideMode.ElideLeft
+        else:
+            cut = Qt.TextElideMode.ElideRight
+            if result and self._pane.microphone.mode != "mute":
+                text = f"“{result.text}”" if result.accepted else "✗ Not understood"
+        self.heard.setText(self.heard.fontMetrics().elidedText(text, cut, self.heard.width()))

@@ -160,6 +160,14 @@ class Trace:
         copy.forgotten = self.forgotten + first
         return copy
 
+    def take_counts(self, original: "Trace") -> bool:
+        """Of a copy: the counts that have reached the original since. False if there are none."""
+        own = self.rows[original.forgotten - self.forgotten :] if original.forgotten > self.forgotten else self.rows
+        its = original.rows[max(self.forgotten - original.forgotten, 0) :][: len(own)]
+        new = its["counted"] > own["counted"]
+        own[new] = its[new]
+        return bool(new.any())
+
     def searched_with(self, lexicon: Lexicon, frames: slice) -> np.ndarray:
         """For each of these frames, whether it was searched with `lexicon`. It looks only where the lexicon changes."""
         first, last, _ = frames.indices(len(self))

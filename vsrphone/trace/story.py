@@ -295,8 +295,17 @@ class Teller:
         first = next(lines, None)
         if first and said:
             whole = (e for e in chain([first], lines) if e.text == said[0].text and e.reached == len(e.phones))
-            first = next(whole, first)
+            first = next(whole, None) or self._pieced(said[0].text) or first
         return replace(first, score=0) if first and first.reached else None
+
+    def _pieced(self, text: str) -> Line | None:
+        """A sentence from the leaves that were reached, for a trace whose paths lack what came before their stems."""
+        ends = self.lexicon.subtree_ends
+        leaves = {self._line((stem,), 0).text: stem for stem, *_ in self._tallies if stem and ends[stem] == stem + 1}
+        key, rest = tuple[int, ...](), f"{text} "
+        while phrase := max((each for each in leaves if rest.startswith(f"{each} ")), key=len, default=""):
+            key, rest = (leaves[phrase], *key), rest[len(phrase) + 1 :]
+        return None if rest else self._line(key, WHOLE_STEM)
 
     def _line(self, key: Key, within: int) -> Line:
         said, last = tuple(word for leaf in key[:0:-1] for word in self._phrase(leaf)), self._begun(key[0], within)

@@ -232,7 +232,7 @@ class ClocksPanel(Panel):
             notes.insert(0, Note("Dictation: desktop only", "warn"))
         if missed := sum(last - first for first, last in self.gaps):
             notes.append(Note(f"{missed} frames not counted"))
-        return notes
+        return [*notes, Note("the core has no echo canceller")]
 
     def _show_comparison(self, hardware: Hardware) -> None:
         baseline = self.timeline.baseline

@@ -58,9 +58,11 @@ def draw_remark(painter: QPainter, box: QRectF, text: str) -> None:
     painter.drawText(box.adjusted(12, 0, -12, 0), int(Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap), text)
 
 
-def draw_paragraph(painter: QPainter, box: QRectF, text: str, ink: str, pixels: int = NORMAL) -> float:
+def draw_paragraph(
+    painter: QPainter, box: QRectF, text: str, ink: str, pixels: int = NORMAL, bold: bool = False
+) -> float:
     """From the top of the box, in as many lines as it takes. Returns where it ends."""
-    painter.setFont(font(pixels))
+    painter.setFont(font(pixels, bold))
     painter.setPen(colour(ink))
     painter.drawText(box, int(Qt.TextFlag.TextWordWrap), text)
     return painter.boundingRect(box, int(Qt.TextFlag.TextWordWrap), text).bottom()

@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from vsrphone.formats.csv_export import csv_cell
-from vsrphone.gui.panels.drawing import LEFT, NORMAL, colour, draw_paragraph, draw_text
+from vsrphone.gui.panels.drawing import NORMAL, colour, draw_paragraph
 from vsrphone.gui.panels.panel import Panel
 from vsrphone.gui.panels.switches import title_of
 from vsrphone.gui.theme import theme
@@ -20,7 +20,6 @@ from vsrphone.profiling.verdict import Hardware
 from vsrphone.trace.record import Setup
 
 _PNG_SCALE = 2
-_TITLE_PIXELS = 26
 
 Title = tuple[str, str]  # a heading, and the conditions
 
@@ -63,11 +62,11 @@ def _bare(panel: Panel) -> Iterator[None]:
 
 def _paint_title(painter: QPainter, panel: Panel, title: Title) -> int:
     """Returns its height."""
-    palette, line = theme().palette, QRectF(8, 4, panel.room.width() - 16, _TITLE_PIXELS - 4)
+    palette, box = theme().palette, QRectF(8, 4, panel.room.width() - 16, 400)
     painter.save()
     painter.scale(theme().scale, theme().scale)
-    draw_text(painter, line, title[0], palette.text, LEFT, NORMAL + 4, bold=True)
-    bottom = draw_paragraph(painter, QRectF(8, _TITLE_PIXELS, line.width(), 200), title[1], palette.muted)
+    box.setTop(draw_paragraph(painter, box, title[0], palette.text, NORMAL + 4, bold=True) + 2)
+    bottom = draw_paragraph(painter, box, title[1], palette.muted)
     painter.restore()
     return round((bottom + 4) * theme().scale)
 

@@ -1,6 +1,7 @@
 """The hypotheses panel: the best sentence of each meaning, and the winner's confidence against the threshold."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -26,6 +27,7 @@ from vsrphone.trace.vocabulary import kind_of
 _GAUGE_PIXELS = 36
 _HEADING_PIXELS = 15
 _ROW_PIXELS = (16, 28)
+_MOST_ROWS = 5  # that pruned meanings fill the list up to
 _BAR_SCORES = 240  # a hypothesis this far behind the best has no bar left
 
 
@@ -33,7 +35,7 @@ class Ranking(Canvas):
     def __init__(self) -> None:
         super().__init__("Hypotheses", _GAUGE_PIXELS + _HEADING_PIXELS + 3 * _ROW_PIXELS[0])
         self.nbest: tuple[Hypothesis, ...] = ()
-        self.pruned: tuple[str, ...] = ()  # other meanings that ran beside the winner for a while
+        self.pruned: tuple[str, ...] = ()  # other meanings that were in the list for a while
         self.result: Result | None = None
         self.threshold = 0.0
         self.searching = False
@@ -102,14 +104,19 @@ def _meanings(search: Search) -> tuple[Hypothesis, ...]:
     if result and (kind_of(search.setup.lexicon) == "dictation" or search.nbest[:1] != result.nbest[:1]):
         return result.nbest
     # The same words may have two meanings, of which the better counts.
-    return tuple(sorted({each.text: each for each in reversed(search.nbest)}.values(), key=search.nbest.index))
+    return tuple(
+        sorted({each.text.casefold(): each for each in reversed(search.nbest)}.values(), key=search.nbest.index)
+    )
 
 
 def _pruned(searches: Sequence[Search], kept: Sequence[Hypothesis]) -> tuple[str, ...]:
-    """From the last and fullest list that held the winner. In one list, each sentence means something else."""
-    lists = [[each.text for each in search.nbest] for search in reversed(searches)]
-    fullest = max((texts for texts in lists if kept[0].text in texts), key=len, default=[])
-    return tuple(text for text in dict.fromkeys(fullest) if text not in dict(kept))
+    """Other meanings that were complete in earlier frames, the latest first."""
+    setup, meanings = searches[-1].setup, dict[str, str]()
+    earlier = dict.fromkeys(each.text for search in reversed(searches) for each in search.nbest)
+    for text in (*dict(kept), *islice(earlier, 4 * _MOST_ROWS)):
+        reading = setup.lexicon.read(text, setup.attention, setup.asked)
+        meanings.setdefault((reading and reading.action) or text.casefold(), text)
+    return tuple(text for text in meanings.values() if text not in dict(kept))[: max(_MOST_ROWS - len(kept), 0)]
 
 
 class HypothesesPanel(Panel):
@@ -130,9 +137,9 @@ class HypothesesPanel(Panel):
         ranking.cut_short = bool(setup and len(ranking.nbest) < min(setup.settings.nbest, len(setup.lexicon.entries)))
         if self._shown != (shown := (ranking.result, ranking.nbest, ranking.threshold, ranking.searching)):
             self._shown, ranking.pruned = shown, ()
-            if search and search.result and len(ranking.nbest) == 1 and kind_of(search.setup.lexicon) != "dictation":
+            if search and search.result and kind_of(search.setup.lexicon) != "dictation":
                 began = timeline.trace.search_began(place)
-                ranking.pruned = _pruned(timeline.trace.searches[began:place], ranking.nbest)
+                ranking.pruned = _pruned(timeline.trace.searches[began : place + 1], ranking.nbest)
             ranking.setAccessibleDescription("\n".join([ranking.verdict, *(each.text for each in ranking.nbest[:5])]))
             ranking.update()
 

@@ -234,12 +234,12 @@ class Instruments(QObject):
     def _recount(self) -> None:
         """The frames on the screen, and the utterance at the cursor, if they were counted on another board.
 
-        While the graphs stand still, also those that counting had not reached.
+        Once they stand still, also those that counting passed over.
         """
         timeline, board, trace = self.timeline, self.clocks.bar.hardware.board, self.timeline.trace
         if self._replay or not (timeline.listening and self.clocks.isVisible() and self._worker.idle):
             return
-        stale = ~counted_on(trace.rows, board) & ((trace.rows["counted"] > 0) | (not timeline.moving))
+        stale = ~counted_on(trace.rows, board) & ((trace.rows["counted"] > 0) | (not timeline.awaits_counts))
         if not stale.any():
             return
         utterance = trace.utterance_at(timeline.cursor)

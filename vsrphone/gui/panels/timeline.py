@@ -8,13 +8,14 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from vsrphone.frontend.spectrum import FRAME_SECONDS
+from vsrphone.profiling.counter import MAX_WAITING_FRAMES
 from vsrphone.trace.record import MINUTE_FRAMES, Setup, Trace, Utterance
 from vsrphone.trace.replay import Replay, Take
 
 DEFAULT_SPAN_FRAMES = 400
 _LEAST_SPAN_FRAMES = 50
 _SPEECH_FRAMES = 4
-_HOLD_AFTER_FRAMES = 50  # from a result until the graphs stand still. Its frames are counted by then.
+_HOLD_AFTER_FRAMES = 50  # from a result until the graphs stand still
 SLOWNESS = 6  # of slow motion
 
 
@@ -74,6 +75,12 @@ class Timeline(QObject):
         return self.trace is self._live
 
     @property
+    def awaits_counts(self) -> bool:
+        """Whether the frames that lack clocks may yet get them from the live count."""
+        lead = self._live.forgotten + len(self._live) - self.trace.forgotten - len(self.trace)
+        return self.live and lead <= MAX_WAITING_FRAMES
+
+    @property
     def in_slow_motion(self) -> bool:
         return self._motion is not None
 
@@ -122,6 +129,8 @@ class Timeline(QObject):
             until = int(ends[-1]) + _HOLD_AFTER_FRAMES
             if not self._held or self._held.forgotten + len(self._held) != live.forgotten + until:
                 self._held = live.minute_before(until) if until <= len(live) else None
+            elif self._held.take_counts(live):
+                self.touch()
         if self._held and self._held.forgotten + len(self._held) - _HOLD_AFTER_FRAMES < self.edited_at:
             self._held = None
         if self.live:

@@ -28,7 +28,7 @@ from vsrphone.trace.story import Line, Story
 _ROW_PIXELS = (21, 32)
 _BEST_PIXELS = 20  # by which the best path is taller: its phones stand under its words
 _MOST_ROWS = 12
-_WORD_PIXELS, _BEST_WORD_PIXELS = 14, 19
+_WORD_PIXELS = 14
 _PAD, _GAP, _ELBOW = 6, 7, 12
 _MAP_FROM_PIXELS = 560
 _HOVER_WORDS = 12
@@ -46,14 +46,19 @@ class Pill(NamedTuple):
 
 
 class _Fit(NamedTuple):
-    """A sentence that is too long loses its rivals' phones, then its own."""
+    """A sentence that is too long loses its rivals' phones, then its own, and then its large letters."""
 
     best_phones: bool
     rival_phones: bool
     stretch: float = 1.0
+    best_pixels: int = 19
 
 
-_FITS = (_Fit(True, True, 1.7), _Fit(True, True, 1.3), _Fit(True, True), _Fit(True, False), _Fit(False, False))
+_FITS = (
+    *(_Fit(True, True, stretch) for stretch in (1.7, 1.3, 1.0)),
+    _Fit(True, False),
+    *(_Fit(False, False, 1.0, pixels) for pixels in (19, 16, 13)),
+)
 
 
 class TreeView(Canvas):
@@ -116,12 +121,13 @@ class TreeView(Canvas):
             if max(pills[-1].box.right() for pills in self.pills.values()) + 40 <= box.right():
                 break
         # What is still too long leaves on the left, so that the newest word stays in view.
-        over = self.pills[story.best][-1].box.right() - box.right() if story.best else 0
+        over = self.pills[story.best][-1].box.right() + 30 - box.right() if story.best else 0
         if over > 0:
             self._lay_out(box, box.left() - over, fit)
         self._paint_edges(painter, box.left() - max(over, 0))
         for line in story.lines:
-            self._paint_line(painter, line, fit)
+            if line is story.best or self.pills[line][0].box.left() >= box.left():
+                self._paint_line(painter, line, fit)
 
     def _lay_out(self, box: QRectF, left: float, fit: _Fit) -> None:
         story, top = self.story, box.top()
@@ -144,7 +150,7 @@ class TreeView(Canvas):
 
     @staticmethod
     def _pill(text: str, phones: tuple[str, ...], first: int, box: QRectF, is_best: bool, fit: _Fit) -> Pill:
-        word = text_width(text, _BEST_WORD_PIXELS if is_best else _WORD_PIXELS, is_best) + 2 * _PAD
+        word = text_width(text, fit.best_pixels if is_best else _WORD_PIXELS, is_best) + 2 * _PAD
         widths = np.array([text_width(phone, SMALL) + 5 for phone in phones])
         if fit.rival_phones and not is_best and phones:
             start, span = word - 2, widths.sum()
@@ -180,6 +186,8 @@ class TreeView(Canvas):
         root = QPointF(left + 4, self.pills[self.story.lines[0]][0].box.center().y())
         for line, pills in reversed(self.pills.items()):
             x, y = self._fork_x(line, root.x()), pills[0].box.center().y()
+            if pills[0].box.left() < painter.clipBoundingRect().left() and line is not self.story.best:
+                continue
             path = QPainterPath(QPointF(x, self.pills[line.parent][0].box.center().y()) if line.parent else root)
             if line.parent:  # a fork after the parent's last word would hang in the air
                 path.lineTo(x - _GAP, path.elementAt(0).y)
@@ -202,7 +210,7 @@ class TreeView(Canvas):
             own, below = ink if is_begun else palette.muted, box.adjusted(0, box.height() - 16, 0, -1)
             if is_best:
                 above = box.adjusted(0, 0, 0, -13 * fit.best_phones)
-                draw_text(painter, above, pill.text, own, CENTRE, _BEST_WORD_PIXELS, bold=True)
+                draw_text(painter, above, pill.text, own, CENTRE, fit.best_pixels, bold=True)
             else:
                 draw_text(painter, box.adjusted(_PAD, 0, 0, 0), pill.text, own, LEFT, _WORD_PIXELS)
             for place, phone in enumerate(pill.phones if (fit.best_phones if is_best else fit.rival_phones) else ()):
