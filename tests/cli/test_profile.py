@@ -1,9 +1,11 @@
 import csv
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 
+from vsrphone.cli import profile as profile_command
 from vsrphone.simulator import boards
 from vsrphone.simulator.cores import CORES, STAGES
 
@@ -129,3 +131,14 @@ def test_the_current_follows_the_share_of_time_that_the_core_runs(folder, vsrpho
     assert current["no_command"] < current["mean"] < current["commands"]
     assert "modelled current" in report["verdict"]
     assert vsrphone(*PROFILE, "--json", "--board", "rp2040", "1.wav").rows[0]["modelled_current_ma"] is None
+
+
+def test_of_long_audio_a_stated_share_is_counted(folder, vsrphone, monkeypatch):
+    samples, rate = soundfile.read("1.wav")
+    soundfile.write("long.wav", np.tile(samples, 30), rate)
+    monkeypatch.setattr(profile_command, "_MOST_COUNTED_SAMPLES", 10.1 * 8000 * len(samples) / rate)
+    monkeypatch.setattr(profile_command, "_STRETCH_SAMPLES", round(8000 * len(samples) / rate))
+    some, whole = (vsrphone(*PROFILE, "--json", *more, "long.wav").rows[0] for more in ([], ["--count-all"]))
+    assert (some["counted_one_in"], whole["counted_one_in"]) == (3, 1)
+    assert (3 * some["frames"], some["mean_mhz"]) == pytest.approx((whole["frames"], whole["mean_mhz"]), rel=0.05)
+    assert "One stretch of the audio in 3" in vsrphone(*PROFILE, "long.wav").out

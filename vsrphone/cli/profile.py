@@ -3,7 +3,9 @@
 import argparse
 import contextlib
 import csv
+import itertools
 import json
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,12 +16,17 @@ from vsrphone.cli.options import Following, add_dialogue, add_recognizer, make_l
 from vsrphone.errors import AudioError, VsrError
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from vsrphone.profiling.advice import Advice
     from vsrphone.profiling.count import FrameCount
     from vsrphone.profiling.profile import Profile
-    from vsrphone.recognizer import Recognizer
     from vsrphone.result import Frame
     from vsrphone.simulator.boards import Board
+
+# Counting is far slower than recognising. So of long audio, all is heard, and evenly spaced stretches are counted.
+_MOST_COUNTED_SAMPLES = 8 * 60 * 8000
+_STRETCH_SAMPLES = 9 * 8000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mhz", type=rate, metavar="N", help="the clock rate (default: the board's; 100 for a core)")
     parser.add_argument("--all-boards", action="store_true", help="add a table that compares the shipped boards")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row for each frame")
+    parser.add_argument("--count-all", action="store_true", help="count more than eight minutes, as --csv does")
     parser.add_argument("--json", action="store_true", help="print the report as one line of JSON")
     add_dialogue(parser)
     add_recognizer(parser)
@@ -70,20 +78,22 @@ class _Table:
         self._writer.writerow(row.values())
 
 
-def _hear(path: str, recognizer: "Recognizer | Following") -> None:
+def _read(path: str) -> "tuple[np.ndarray, AudioError | None]":
+    """At 8 kHz, with what is wrong with the file."""
+    import numpy as np
+
     from vsrphone.audio.convert import Converter
     from vsrphone.audio.files import AudioFile
 
-    with AudioFile(path) as file:
-        converter = Converter(file.sample_rate)
-        try:
+    blocks = [np.zeros(0, np.int16)]
+    try:
+        with AudioFile(path) as file:
+            converter = Converter(file.sample_rate)
             for block in file.blocks():
-                recognizer.feed(converter.feed(block))
-        except AudioError:
-            recognizer.reset()
-            raise
-    recognizer.feed(converter.finish())
-    recognizer.finish()
+                blocks.append(converter.feed(block))
+    except AudioError as error:
+        return np.concatenate(blocks), error
+    return np.concatenate([*blocks, converter.finish()]), None
 
 
 def _fit(profile: "Profile", board: "Board") -> dict[str, Any]:
@@ -137,6 +147,8 @@ def _lines(summary: dict[str, Any], board: "Board") -> Iterator[str]:
         yield f"{title}, bytes"
         for name, size in (summary[key] | {"total": summary[f"total_{key}"]}).items():
             yield f"  {name:<12}{size:>10,}"
+    if (every := summary["counted_one_in"]) > 1:
+        yield f"One stretch of the audio in {every} was counted. The worst backlog may lie elsewhere; see --count-all."
     yield summary["verdict"]
 
 
@@ -169,9 +181,13 @@ def _boards(options: argparse.Namespace) -> "list[Board]":
 
 
 def _report(
-    options: argparse.Namespace, profile: "Profile", boards: "list[Board]", advise: "Callable[[], Advice | None]"
+    options: argparse.Namespace,
+    profile: "Profile",
+    boards: "list[Board]",
+    every: int,
+    advise: "Callable[[], Advice | None]",
 ) -> None:
-    summary = _summary(profile, boards[0])
+    summary = _summary(profile, boards[0]) | {"counted_one_in": every}
     # A bare core at the papers' clock rate is nobody's design, and advice takes many replays.
     advises = not summary["fits"] and (options.board or options.mhz)
     if options.json:
@@ -202,30 +218,36 @@ def run(options: argparse.Namespace) -> int:
     recognizer = listener.session.recognizer if isinstance(listener, Following) else listener
     product = product_from(options, (make_recognizer(options) if options.dialogue else recognizer).lexicon)
     profile, status = Profile(recognizer.model, boards, product), 0
+    recordings = [(path, *_read(path)) for path in options.audio]
+    length = sum(len(samples) for _, samples, _ in recordings)
+    every = 1 if options.count_all or options.csv else math.ceil(length / _MOST_COUNTED_SAMPLES)
     clips: list[bytearray] = []
     with contextlib.ExitStack() as files:
-        table = _Table(options.csv, boards[0], files) if options.csv else None
+        table, counts = _Table(options.csv, boards[0], files) if options.csv else None, itertools.cycle(range(every))
 
         def observe(frame: "Frame") -> None:
             count = profile.count(frame)
             if table:
                 table.add(path, frame, count)
-            if not frame.index:
+            if count.skipped or not frame.index:
                 clips.append(bytearray())
             if not frame.flushed:
                 clips[-1] += frame.samples.tobytes()
 
-        recognizer.observer = observe
-        for path in options.audio:
-            try:
-                _hear(path, listener)
-            except AudioError as error:
+        for path, samples, error in recordings:  # noqa: B007 (`observe` reads the path)
+            for start in range(0, len(samples), _STRETCH_SAMPLES):
+                recognizer.observer = None if next(counts) else observe
+                listener.feed(samples[start : start + _STRETCH_SAMPLES])
+            if error:
+                listener.reset()
                 report(error)
                 status = 1
+            else:
+                listener.finish()
     if profile.frames:
         design = Sizing(recognizer.lexicon, recognizer.model, recognizer.settings, Hardware(boards[0]), product)
         audio = [np.frombuffer(clip, np.int16) for clip in clips]
-        _report(options, profile, boards, lambda: cheapest_change(design, audio))
+        _report(options, profile, boards, every, lambda: cheapest_change(design, audio))
     elif not status:
         raise AudioError(f"{options.audio[0]}: shorter than one frame of 15 ms")
     return status

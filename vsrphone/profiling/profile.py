@@ -25,7 +25,7 @@ class _Sums:
 
     def add(self, count: FrameCount) -> None:
         row = count.timings.index(self.board.timing)
-        if not (count.index and self.streams):
+        if count.skipped or not count.index:
             self.streams.append(array.array("q"))
         self.streams[-1].append(int(count.clocks[row].sum()))
         self.stage_clocks += count.clocks[row]
@@ -40,7 +40,7 @@ class Profile:
     """
 
     def __init__(self, model: Model, boards: Sequence[Board] = ARM9_BOARDS, product: Product | None = None) -> None:
-        self.frames = 0
+        self.frames = self._run_frames = 0
         self.peak_live_search_bytes = 0
         self._product, self._in_command = product, bytearray()
         self._model, self._sums = model, {board.name: _Sums(board) for board in boards}
@@ -57,8 +57,9 @@ class Profile:
         self.peak_live_search_bytes = max(self.peak_live_search_bytes, counts[0].live_search_bytes)
         self._product, self._settings = self._product or Product.alone(frame.lexicon), frame.settings
         self._in_command.append(False)
+        self._run_frames = 1 if counts[0].skipped else self._run_frames + 1  # since the last gap
         if frame.result and frame.result.accepted:
-            frames = frame.index + 1 - round(frame.result.start / DEADLINE_SECONDS)
+            frames = min(frame.index + 1 - round(frame.result.start / DEADLINE_SECONDS), self._run_frames)
             self._in_command[-frames:] = [True] * frames
         return counts[0]
 
