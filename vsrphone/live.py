@@ -9,7 +9,7 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from functools import partial
 from typing import Generic, Protocol, Self, TypeVar
 
@@ -18,11 +18,11 @@ import numpy as np
 from vsrphone.audio.capture_thread import CaptureState, CaptureThread
 from vsrphone.audio.convert import RATE, Converter
 from vsrphone.audio.devices import UNRESPONSIVE, Device
+from vsrphone.audio.echo import EchoCanceller
 from vsrphone.audio.gate import Edge, Gate
 from vsrphone.audio.level import Level
 from vsrphone.audio.microphone import Microphone
 from vsrphone.audio.sources import Playback
-from vsrphone.audio.tone_filter import ToneFilter
 from vsrphone.errors import AudioError, VsrError
 
 _LOG = logging.getLogger(__name__)
@@ -106,7 +106,7 @@ class Listener(Generic[Heard]):
         self._capture = CaptureThread(on_block=self._wake)
         self._reported = self._capture.state
         self._heard_from: Microphone | None = None
-        self._tone_filter, self._gate = ToneFilter(), Gate()
+        self.echo, self._gate = EchoCanceller(), Gate()  # tell `echo` what a loudspeaker plays
         self._playback: Playback | None = None
         self._on_played: Callable[[str], object] | None = None
         self._commands: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
@@ -166,10 +166,6 @@ class Listener(Generic[Heard]):
     def stop_playing(self) -> None:
         self._commands.put(self._abandon_playback)
 
-    def ignore_tone(self, duration_s: float, frequencies_hz: Iterable[float], steady: bool = False) -> None:
-        """Filter a tone that starts now out of the microphone's signal, and go on listening through it."""
-        self._tone_filter.expect(time.monotonic(), duration_s, frequencies_hz, steady)
-
     def deafen(self, duration_s: float) -> None:
         """Ignore the microphone while a sound that starts now is playing, and until its echo has died."""
         self._gate.deafen(time.monotonic(), duration_s)
@@ -217,7 +213,7 @@ class Listener(Generic[Heard]):
 
     def _hear_microphone(self) -> None:
         for block in self._capture.blocks():
-            samples = self._tone_filter.feed(block.samples, block.captured_s)
+            samples = self.echo.feed(block.samples, block.captured_s)
             self.captured_s += len(samples) / RATE
             if self._playback:
                 continue

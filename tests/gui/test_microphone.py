@@ -1,15 +1,17 @@
 """The window with a real PortAudio device, and on a bad day."""
 
 import threading
-from unittest import mock
 
 import numpy as np
 import pytest
+import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from tests.devices import require
 from tests.gui.driver import wait
-from vsrphone.audio.tone_filter import ToneFilter
+from vsrphone import Entry
+from vsrphone.audio.loudspeaker import Channel
 from vsrphone.live import State
 from vsrphone.phone.state import Screen
 
@@ -76,15 +78,13 @@ def trimmed(samples):
 
 
 def test_digits_are_heard_through_the_key_tones_of_those_before(app, virtual_microphone, speak):
-    """Where a tone falls depends on the machine's load. test_tone_filter.py tries each place, and names the losses."""
+    """Where a tone falls depends on the machine's load. test_echo.py tries each place."""
     words, rate = ["seven", "zero", "four", "nine", "five", "two"], speak("seven")[1]
     samples = np.concatenate([np.pad(trimmed(speak(word, "rms")[0]), (round(0.6 * rate), 0)) for word in words])
     # With strings of digits in the vocabulary, the pauses would not end an utterance, and no tone would sound in them.
     app.content.controller.set_entries([entry for entry in app.content.document.entries if entry.action != "digit"])
     app.click("open:keypad")
-    with mock.patch.object(ToneFilter, "expect", autospec=True, side_effect=ToneFilter.expect) as sounded:
-        assert hear_through_tones(app, virtual_microphone, samples, rate) == words
-    assert app.state.digits == "704952" and sounded.call_count >= len(words) - 1
+    assert hear_through_tones(app, virtual_microphone, samples, rate) == words and app.state.digits == "704952"
 
 
 @pytest.mark.parametrize(
@@ -92,13 +92,40 @@ def test_digits_are_heard_through_the_key_tones_of_those_before(app, virtual_mic
 )
 def test_a_command_is_heard_through_the_ring_and_the_ringback(app, virtual_microphone, speak, keys, phrase, voice):
     samples, rate = speak(phrase, voice)
-    with mock.patch.object(ToneFilter, "expect", autospec=True, side_effect=ToneFilter.expect) as sounded:
 
-        def ring():
-            app.click(*keys)
-            wait(lambda: sounded.called and app.content.controller.ready)
+    def ring():
+        app.click(*keys)
+        wait(lambda: app.content.controller.ready)
 
-        assert hear_through_tones(app, virtual_microphone, trimmed(samples), rate, ring) == [phrase]
+    assert hear_through_tones(app, virtual_microphone, trimmed(samples), rate, ring) == [phrase]
+
+
+def test_it_speaks_does_not_obey_itself_and_is_interrupted(app, virtual_microphone, say_aloud):
+    require("espeak-ng")
+    controller, loudest = app.content.controller, []
+    controller.set_entries([*app.content.document.entries, Entry("tell me a story", reply="Play music. " * 30)])
+    wait(lambda: controller.listener.captured_s > 3, 30)
+    say_aloud("tell me a story")
+    end_s = controller.listener.captured_s + 4
+    wait(lambda: loudest.append(controller.listener.level.peak_db) or controller.listener.captured_s > end_s)
+    assert max(loudest) > -20 and controller.sounds.speaking
+    say_aloud("open keypad")
+    wait(lambda: not controller.sounds.speaking, 10)
+    assert [result.text for result in app.results if result.accepted] == ["tell me a story", "open keypad"]
+
+
+def test_music_comes_from_a_folder_and_a_bad_file_is_skipped(app, virtual_microphone, tmp_path):
+    (folder := tmp_path / "music").mkdir()
+    (folder / "a.mp3").write_bytes(b"no music")
+    soundfile.write(folder / "b.flac", np.random.default_rng(0).normal(0, 0.2, (44100 * 20, 2)), 44100)
+    controller = app.content.controller
+    controller.use_music(str(folder))
+    wait(lambda: app.state.own_tracks)
+    controller.perform("play")
+    wait(lambda: {"b", "0:20"} <= set(app.screen()) and controller.listener.level.peak_db > -20, 30)
+    assert "a.mp3" in app.notices["sound"]
+    app.click("pause")
+    wait(lambda: not controller._loudspeaker.is_playing(Channel.MUSIC) and controller.listener.level.peak_db < -60, 30)
 
 
 def test_the_audio_server_dies_and_comes_back(app, virtual_microphone, say_aloud):

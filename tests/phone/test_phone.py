@@ -124,7 +124,7 @@ def test_each_screen_hears_its_own_and_the_global_commands(phone):
     say(phone, "play music", "open sesame")
     assert phone.state.notice == "open sesame"
     hints = [hint.wording for hint in hints_of(phone.listening())]
-    assert hints.index("next track") < hints.index("volume up") and "redial last number" not in hints
+    assert hints.index("next track") < hints.index("volume up") and "check voicemail" not in hints
 
 
 def test_a_doubtful_call_is_offered_and_needs_a_sure_choice(phone):

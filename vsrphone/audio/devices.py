@@ -10,6 +10,7 @@ import contextlib
 import sys
 import threading
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,7 @@ CLOSE_WAIT_S = 0.25  # how long quitting lets a device take to close
 # ALSA's plug-ins claim 32 channels or more, whatever is behind them.
 _MOST_REAL_CHANNELS = 16
 _lock = threading.RLock()
-_open_streams: set[Any] = set()
+_open_streams: dict[Any, Callable[[], bool] | None] = {}  # an output's tells whether it is idle
 
 
 @dataclass(frozen=True)
@@ -93,11 +94,16 @@ def find_device(wanted: str | int | None, devices: tuple[Device, ...]) -> Device
     raise AudioError(f'"{text}" matches {"several microphones" if matches else "none of the microphones"}: {names}')
 
 
-def rescan() -> None:
-    """Let PortAudio see devices that came or went. Does nothing while a stream is open."""
+def rescan(urgent: bool = False) -> None:
+    """Let PortAudio see devices that came or went. It closes the outputs, whose owners open them again.
+
+    Does nothing while an input is open, or, unless it is `urgent`, while an output sounds.
+    """
     with _lock:
-        if _open_streams:
+        if not all(is_idle and (urgent or is_idle()) for is_idle in _open_streams.values()):
             return
+        for stream in list(_open_streams):
+            close_stream(stream)
         portaudio = _portaudio()
         # sounddevice has no public call for this; its maintainer points to these two.
         with contextlib.suppress(portaudio.PortAudioError):
@@ -108,7 +114,7 @@ def rescan() -> None:
             raise AudioError(f"PortAudio cannot start: {error.args[0]}") from None
 
 
-def open_stream(kind: str, name: str, **options: Any) -> Any:
+def open_stream(kind: str, name: str, is_idle: Callable[[], bool] | None = None, **options: Any) -> Any:
     """Start a sounddevice "InputStream" or "OutputStream". Give it back to `close_stream`."""
     with _lock:
         portaudio, stream = _portaudio(), None
@@ -119,12 +125,13 @@ def open_stream(kind: str, name: str, **options: Any) -> Any:
             if stream is not None:
                 stream.close()
             raise AudioError(f'"{name}" cannot be opened: {error.args[0]}') from None
-        _open_streams.add(stream)
+        _open_streams[stream] = is_idle
         return stream
 
 
 def close_stream(stream: Any) -> None:
     """Close at once, ignoring the errors of a device that has gone."""
     with _lock:
-        stream.close(ignore_errors=True)
-        _open_streams.discard(stream)
+        if stream in _open_streams:
+            stream.close(ignore_errors=True)
+            del _open_streams[stream]

@@ -81,11 +81,11 @@ class Capture:
                 self.wanted, self._retry_s = wanted, time.monotonic() + _RETRY_S
             self.problem = str(error)
 
-    def rescan(self) -> None:
+    def rescan(self, urgent: bool = True) -> None:
         """Read the system's device list again, and reopen the chosen device."""
         self.close()
         try:
-            devices.rescan()
+            devices.rescan(urgent)
         except AudioError as error:
             self.problem, self._retry_s = str(error), time.monotonic() + _RETRY_S
         else:
@@ -99,7 +99,7 @@ class Capture:
             self._retry_s = time.monotonic() + _RETRY_S
         elif self._retry_s is not None and time.monotonic() > self._retry_s:
             cause = self.problem
-            self.rescan()
+            self.rescan(urgent=False)
             if not self.microphone:
                 self.problem = cause
 

@@ -12,6 +12,7 @@ from vsrphone.errors import VocabularyError
 from vsrphone.limits import MAX_SCREENS
 
 CHOICE = "choice"  # not a screen, but named like one: while the best five are shown
+RINGING = "ringing"  # likewise: while a timer or an alarm rings
 PHONE_SCREENS = (
     "home",
     "contacts",
@@ -24,6 +25,7 @@ PHONE_SCREENS = (
     "music",
     "settings",
     CHOICE,
+    RINGING,
 )
 MAX_NAME_CHARACTERS = 40
 

@@ -82,6 +82,7 @@ class WindowContent(QWidget):
         controller.observers = (instruments.observe,)
         controller.heard.connect(self._note_working_device)
         controller.heard.connect(lambda: notices.withdraw("panels"))
+        controller.sounds.failed.connect(lambda text: notices.post("sound", text))
         controller.status_changed.connect(self._show_status)
         controller.compile_failed.connect(self._show_why_not_listening)
         controller.listening_for.connect(lambda: notices.withdraw("compile"))
@@ -121,6 +122,7 @@ class WindowContent(QWidget):
         self.window().windowHandle().installEventFilter(microphone)
         self.phone_pane.handset.setFocus()
         self.controller.aloud = preferences.loudspeaker
+        self.controller.use_music(preferences.music)
         self._device_is_remembered = device is None and bool(preferences.device)
         self.controller.listener.start(device or preferences.device or None)
 
@@ -201,6 +203,7 @@ class WindowContent(QWidget):
         preferences.loudspeaker, preferences.splitter = self.controller.aloud, pack(self._splitter.saveState())
         preferences.view, preferences.docks = self.dock_area.view, self.dock_area.arrangements()
         preferences.panels, preferences.scale = self.instruments.save_state(), self.presentation.scale
+        preferences.music = self.controller.music_folder
 
     def shut_down(self) -> bool:
         """False if a thread is still at work."""

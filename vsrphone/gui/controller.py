@@ -1,4 +1,4 @@
-"""Runs the phone: gives it the recogniser's results, plays its tones, and compiles what it listens for next.
+"""Runs the phone: gives it the recogniser's results, sounds it, and compiles what it listens for next.
 
 It has no widgets. They call its methods, and redraw on its signals.
 """
@@ -9,29 +9,31 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from vsrphone.audio.files import AudioFile
-from vsrphone.audio.loudspeaker import Loudspeaker
+from vsrphone.audio.loudspeaker import BUFFER_S, Loudspeaker
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.design.design import Plan
 from vsrphone.design.entry import Entry
 from vsrphone.dialogue import Listening
 from vsrphone.frontend.spectrum import FRAME_SECONDS
+from vsrphone.gui.sounds import Sounds, music_in
 from vsrphone.gui.warm_up import warm_up
 from vsrphone.gui.worker import Worker
-from vsrphone.live import Listener, State
+from vsrphone.live import Listener, State, Status
+from vsrphone.phone import music
 from vsrphone.phone.hints import Hint, hints_of
 from vsrphone.phone.phone import Phone
-from vsrphone.phone.tones import frequencies_of, is_steady, tone
 from vsrphone.recognizer import Recognizer
 from vsrphone.result import Frame, Result
 
 _TICK_MS = 100
-_TONE_RATE = 48000
 _ALOUD_SECONDS = 120
+_INTERRUPTING_FRAMES = 12  # so much speech stops a reply, and a click does not
 _STALE_SECONDS = 0.3
 
 
@@ -59,16 +61,18 @@ class PhoneController(QObject):
         self.hints: list[Hint] = []
         self.observers: tuple[Callable[[Frame], object], ...] = ()
         self.aloud = True
+        self.music_folder = ""
         self.kept_awake = False
         self.acts_on_results = True  # off while a pronunciation is being recorded
-        self.listener = Listener(None, self._on_result, lambda status: self._later(self.status_changed.emit, status))
-        self._loudspeaker = Loudspeaker()
+        self.listener = Listener(None, self._on_result, lambda status: self._later(self._report, status))
+        self._loudspeaker = Loudspeaker(self.listener.echo.expect)
+        self.sounds = Sounds(self._loudspeaker, self)
         self._worker = Worker("compiler", self)
         self._wanted: Listening | None = None
         self._in_use: Listening | None = None
         self._file: str | None = None
-        self._speech, self._frame_time = Speech(), 0.0
-        self._closed = False
+        self._speech, self._frame_time, self._speech_frames = Speech(), 0.0, 0
+        self._device, self._closed = "", False
         self._from_thread.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self._ticked = time.monotonic()
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -88,6 +92,9 @@ class PhoneController(QObject):
 
     def _observe(self, frame: Frame) -> None:
         """The recogniser's observer. It runs on the listening thread."""
+        self._speech_frames = self._speech_frames + 1 if frame.speech else 0
+        if self._speech_frames == _INTERRUPTING_FRAMES:
+            self._later(self.sounds.hush)
         self._speech = Speech(frame.speech, frame.nbest[0].text if frame.nbest else "")
         self._frame_time = time.monotonic()
         for observer in self.observers:
@@ -99,7 +106,7 @@ class PhoneController(QObject):
         self._follow_phone()
 
     def use_phone(self, phone: Phone) -> None:
-        self.phone = phone
+        phone.state.own_tracks, self.phone = self.phone.state.own_tracks, phone
         self.set_push_to_talk(self.listener.push_to_talk)
 
     def set_entries(self, entries: Sequence[Entry], plan: Plan | None = None) -> None:
@@ -107,12 +114,22 @@ class PhoneController(QObject):
         self._follow_phone()
 
     def perform(self, action: str) -> None:
+        self.sounds.hush()
         self.phone.perform(action)
         self._follow_phone()
 
     def press(self, hint: Hint) -> None:
         self.phone.press(hint)
         self._follow_phone()
+
+    def use_music(self, folder: str) -> None:
+        """Play the audio files in a folder and those below it; with "", the sample tracks."""
+
+        def use(paths: list[Path]) -> None:
+            self.music_folder = folder
+            music.use_files(self.phone.state, paths)
+
+        self._worker.submit("music", partial(music_in, folder) if folder else list, use, self.sounds.failed.emit)
 
     def set_push_to_talk(self, on: bool) -> None:
         self.listener.push_to_talk = on
@@ -129,7 +146,9 @@ class PhoneController(QObject):
     def sound(self, samples: np.ndarray, sample_rate: int) -> None:
         """Play samples aloud, without the phone hearing them."""
         if self.aloud:
-            self._loudspeaker.play(samples, sample_rate, partial(self.listener.deafen, len(samples) / sample_rate))
+            self._loudspeaker.play(
+                samples, sample_rate, partial(self.listener.deafen, len(samples) / sample_rate + BUFFER_S)
+            )
 
     def stop_playing(self) -> None:
         self.listener.stop_playing()
@@ -141,7 +160,7 @@ class PhoneController(QObject):
         self._closed = True
         self._timer.stop()
         self._loudspeaker.close()
-        return self.listener.stop() & self._worker.close()
+        return self.listener.stop() & self._worker.close() & self.sounds.close()
 
     def _later(self, function: Callable[..., object], *arguments: object) -> None:
         if not self._closed:
@@ -150,6 +169,12 @@ class PhoneController(QObject):
     def _call(self, function: Callable[[], object]) -> None:
         if not self._closed:
             function()
+
+    def _report(self, status: Status) -> None:
+        if status.device not in ("", self._device) and self.aloud and status.state is not State.PLAYING:
+            self.sounds.greet()
+        self._device = status.device
+        self.status_changed.emit(status)
 
     def _on_result(self, result: Result) -> None:
         self._later(self._hear, result, self._file if self.listener.status.state is State.PLAYING else None)
@@ -167,8 +192,7 @@ class PhoneController(QObject):
 
     def _follow_phone(self) -> None:
         self.phone.addressed = self.listener.push_to_talk or self.kept_awake
-        if (tones := self.phone.take_tones()) and self.aloud:
-            self._play_tones(tones)
+        self.sounds.follow(self.phone, self.aloud, self.speech.active)
         listening = self.phone.listening()
         if self.phone.design.plan.language != self.recognizer.language:  # that language's model is still being loaded
             self.listener.set_recognizer(None)
@@ -182,14 +206,6 @@ class PhoneController(QObject):
                 lambda problem: self._listen_for_nothing(listening, problem),
             )
         self.phone_changed.emit()
-
-    def _play_tones(self, names: list[str]) -> None:
-        samples = np.concatenate([tone(name, _TONE_RATE) for name in names])
-        frequencies_hz = [hz for name in names for hz in frequencies_of(name)]
-        ignore = partial(
-            self.listener.ignore_tone, len(samples) / _TONE_RATE, frequencies_hz, all(map(is_steady, names))
-        )
-        self._loudspeaker.play(samples, _TONE_RATE, on_start=ignore)
 
     def _listen_for(self, listening: Listening, compiled: Lexicon, hints: list[Hint]) -> None:
         if listening is self._wanted:

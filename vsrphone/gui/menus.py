@@ -65,9 +65,11 @@ def _listen_menu(menu: QMenu, content: "WindowContent") -> None:
     menu.addSeparator()
     _item(menu, "Start or stop the &tour", content.toggle_tour, "F5")
     _item(menu, "Play a &recording…", content.ask_for_recording, "Ctrl+P")
-    aloud = _item(menu, "Play tones and recordings &aloud", lambda: setattr(controller, "aloud", not controller.aloud))
+    aloud = _item(menu, "Play sounds &aloud", lambda: setattr(controller, "aloud", not controller.aloud))
     aloud.setCheckable(True)
     menu.aboutToShow.connect(lambda: aloud.setChecked(controller.aloud))
+    _item(menu, "Take music from a &folder…", lambda: ask_for_folder(content, "Music", controller.use_music))
+    _item(menu, "Take the &sample music", lambda: controller.use_music(""))
 
 
 def _go_to(content: "WindowContent", widget: QWidget) -> None:

@@ -158,8 +158,9 @@ class PhonePane(QWidget):
             return
         if state.screen == Screen.CONTACTS and state.contacts and not state.choices:
             self._add_remark("A contact's name, or")
+        own = max((count for count, hint in enumerate(self._hints, 1) if hint.entry.screen), default=0)
         for index, hint in enumerate(self._hints):
-            if index and not hint.entry.screen and self._hints[index - 1].entry.screen:
+            if index and index == own:
                 self._add_remark("On every screen", heading=True)
             elif index == 1 and self._hints[0].entry.role is Role.WAKE and state.asleep:
                 self._add_remark("and then")

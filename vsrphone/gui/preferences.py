@@ -20,6 +20,7 @@ class Preferences:
     microphone_mode: str = "open"
     device: str = ""  # by name, as numbers change from run to run; empty for the system's default
     loudspeaker: bool = True
+    music: str = ""  # a folder; empty for the sample tracks
     view: str = "Overview"
     language: str = "en"  # of the phone, as last chosen in the menu
     recent: list[str] = field(default_factory=list)  # files, the last opened first

@@ -1,6 +1,5 @@
 """The table of all that the phone can do. An entry's action is a name from it, or "name:argument"."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,12 +7,14 @@ from vsrphone.compiler.reading import Reading
 from vsrphone.design.contacts import name_of
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.values import CONTACT, LABEL, SHOW_CONTACT
-from vsrphone.phone import calls, messages, music
+from vsrphone.phone import calls, clock, messages, music
 from vsrphone.phone.state import MAX_BRIGHTNESS, MAX_VOLUME, PhoneState, Screen
 
 Handler = Callable[[PhoneState, str], str]
 
 MAX_CHOICES = 5
+HELP = "help"
+_TEXT = "text"  # the slot of a message
 MENU = (Screen.HOME, Screen.CONTACTS, Screen.KEYPAD, Screen.MESSAGES, Screen.MUSIC, Screen.SETTINGS)
 _ROLES = {
     Role.WAKE: "The wake phrase: nothing else is heard until it is said",
@@ -30,24 +31,31 @@ _UP_DOWN = ("up", "down")
 
 @dataclass(frozen=True)
 class Action:
-    """`arguments` are those that an editor offers. An action that `commits` reaches someone else."""
+    """`arguments` are those that an editor offers. An action that `commits` reaches someone else.
+
+    The notice of one that is `quiet` is no reply, and is not spoken.
+    """
 
     description: str
     run: Handler
     arguments: tuple[str, ...] = ("",)
     commits: bool = False
+    quiet: bool = False
 
 
 def _open(state: PhoneState, name: str) -> str:
     if name not in MENU + state.plan.screens and not (state.call and name == state.call.phase):
         return state.say("No screen named {}", name)
     state.show(name)
+    if name == Screen.MESSAGES:
+        messages.read_unread(state)
     return state.say(name.capitalize())
 
 
 def _back(state: PhoneState, _: str) -> str:
     if state.message_open or state.screen == Screen.COMPOSE:
-        return _open(state, Screen.MESSAGES)
+        state.show(Screen.MESSAGES)
+        return state.say("Messages")
     return _open(state, state.call.phase if state.call and state.screen != state.call.phase else Screen.HOME)
 
 
@@ -107,12 +115,19 @@ ACTIONS = {
         tuple(map(str, range(MAX_CHOICES))),
     ),
     "dismiss": Action("Take none of the best five, or leave a question", lambda state, _: state.say("Cancelled")),
-    "time": Action("Show the time", lambda state, _: state.say("It is {}", time.strftime("%H:%M"))),
+    "time": Action("Tell the time", clock.tell_time),
+    HELP: Action("Tell a few things that can be said here", lambda state, some: state.say("You can say: {}", some)),
+    "timer": Action("Set a timer for the <duration>, or for so many seconds", clock.set_timer),
+    "time left": Action("Tell when the next timer will ring", clock.time_left),
+    "cancel timer": Action("Cancel the timers", clock.cancel_timers),
+    "alarm": Action("Set an alarm for the <time>", clock.set_alarm),
+    "cancel alarm": Action("Cancel the alarms", clock.cancel_alarms),
+    "stop ringing": Action("Silence a timer or an alarm", clock.silence),
     SHOW_CONTACT: Action("Select the <contact>", calls.show_contact),
     "call": Action("Call the contact named, or else the selected one", calls.call_contact, commits=True),
-    "digit": Action("Press a key", calls.enter_digits, tuple(calls.KEYS)),
+    "digit": Action("Press a key", calls.enter_digits, tuple(calls.KEYS), quiet=True),
     "number": Action("Put the <number> on the keypad", calls.enter_number),
-    "delete digit": Action("Delete the last digit", calls.delete_digit),
+    "delete digit": Action("Delete the last digit", calls.delete_digit, quiet=True),
     "clear number": Action("Delete all digits", calls.clear_number),
     "dial": Action("Call the number given, or else the one on the keypad", calls.dial, commits=True),
     "redial": Action("Call the last number again", calls.redial, commits=True),
@@ -124,6 +139,7 @@ ACTIONS = {
     "speaker": _switch("speaker", "Loudspeaker", of_call=True),
     "read message": Action("Open the selected message", messages.read),
     "delete message": Action("Delete the selected message", messages.delete),
+    "delete all messages": Action("Delete every message", messages.delete_all),
     "compose": Action("Dictate a new message", messages.compose),
     "dictate": Action("Dictate more of the message", messages.dictate),
     "alternative": Action("Take another reading of the dictated text", messages.use_alternative),
@@ -170,13 +186,19 @@ def describe(entry: Entry, of_product: bool = False) -> str:
 
 
 def action_for(command: Reading) -> str:
-    """The command as `perform` takes it. Its slots' values are the argument; a tab parts a contact from a label."""
+    """The command as `perform` takes it. Its slots' values are the argument; tabs part a contact, label and text."""
     entry, values = command.entry, command.values
     if entry.is_contact:
         return f"{SHOW_CONTACT}:{name_of(entry)}"
     if CONTACT in values:
-        return f"{split(entry.action)[0]}:{values[CONTACT]}\t{values.get(LABEL, '').partition(' ')[0]}"
+        parts = values[CONTACT], values.get(LABEL, "").partition(" ")[0], values.get(_TEXT, "")
+        return f"{split(entry.action)[0]}:" + "\t".join(parts)
     return f"{split(entry.action)[0]}:{' '.join(values.values())}" if values else entry.action
+
+
+def is_spoken(action: str) -> bool:
+    name = split(action)[0]
+    return name in ACTIONS and not ACTIONS[name].quiet
 
 
 def commits(action: str) -> bool:

@@ -26,6 +26,7 @@ def enter_number(state: PhoneState, digits: str) -> str:
     before, state.digits = state.digits, ""
     notice = enter_digits(state, digits)
     if state.digits:
+        state.read_out = f"{' '.join(digits)}. {state.say('Check the number, then place the call')}"
         return state.say("Check the number, then place the call")
     state.digits = before
     return notice
@@ -58,7 +59,7 @@ def redial(state: PhoneState, _: str) -> str:
 
 def call_contact(state: PhoneState, argument: str) -> str:
     """`argument` is a name, or a name, a tab and a kind of number. With none, the selected contact is called."""
-    name, _, label = argument.partition("\t")
+    name, label = [*argument.split("\t"), ""][:2]
     if name and not _select(state, name):
         return state.say("No contact named {}", name)
     if not state.contacts:
@@ -143,6 +144,7 @@ def _place_call(state: PhoneState, number: str, contact: Contact | None = None) 
     state.last_dialled = number
     state.show(Screen.OUTGOING)
     state.sound("ringback")
+    state.read_out = state.say("Calling {}", contact.name if contact else " ".join(number))
     return state.say("Calling {}", state.call.name)
 
 

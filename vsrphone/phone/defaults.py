@@ -51,13 +51,13 @@ def with_shipped_wordings(entries: Sequence[Entry], language: str = ENGLISH) -> 
         return outline(entry.text) if entry.is_pattern else entry.text, entry.purpose
 
     shipped = [entry for entry in default_vocabulary(language).entries if not entry.is_contact]
-    gists = set(map(gist, shipped))
     screens = {(gist(entry), name) for entry in shipped for name in entry.screen.split() or [""]}
 
     def is_replaced(entry: Entry) -> bool:
-        untouched = not (entry.pronunciations or entry.leads_to or entry.addressed) and entry.purpose
+        untouched = not (entry.pronunciations or entry.leads_to or entry.addressed or entry.reply or entry.confirm)
         own = entry.screen.split() or [""]
-        return bool(untouched) and gist(entry) in gists and all((gist(entry), name) in screens for name in own)
+        covered = (gist(entry), "") in screens or all((gist(entry), name) in screens for name in own)
+        return untouched and bool(entry.purpose) and covered
 
     # The user's own come first, so that they count where a wording is the same.
     return [*(entry for entry in entries if entry not in shipped and not is_replaced(entry)), *shipped]

@@ -6,15 +6,18 @@ from itertools import islice
 from typing import NamedTuple
 
 from vsrphone.attention import Attention
+from vsrphone.compiler.commands import CONFIRMATION
 from vsrphone.compiler.reading import Reading
 from vsrphone.compiler.samples import samples, short_wordings
 from vsrphone.compiler.screen import Screen
 from vsrphone.compiler.slots import Scope
+from vsrphone.design.design import FIRST_SCREEN, PHONE
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.syntax import answer_pattern, outline
 from vsrphone.design.values import CONTACT
 from vsrphone.dialogue import Listening
 from vsrphone.errors import VocabularyError
+from vsrphone.language.language import language_for
 from vsrphone.phone.texts import with_slots_translated
 
 MAX_HINTS = 60
@@ -46,7 +49,15 @@ def _hints(listening: Listening) -> Iterator[Hint]:
     design, heard, shown = screen.design, screen.heard(listening.attention), set[str]()
     scope = Scope(design.entries, None, design.plan.language)
     usual = {entry.action for entry in heard if entry.action and not entry.addressed}
-    answer = asked and Entry(answer_pattern(asked.entry.text, asked.slot), action=asked.entry.action)
+    answer = None
+    if asked and asked.slot == CONFIRMATION:
+        language = language_for(design.plan.language)
+        yield from (Hint(Entry(word), word, listening.command(word)) for word in (language.yes[0], language.no[0]))
+    elif asked:
+        answer = Entry(answer_pattern(asked.entry.text, asked.slot), action=asked.entry.action)
+    if design.plan.kind == PHONE and screen.names == {FIRST_SCREEN}:  # its best commands are global
+        here = set(heard)
+        heard = [entry for entry in design.entries if entry in here]
     commands = (e for e in heard if e.role is Role.COMMAND and not (e.addressed and e.action in usual))
     for entry in (*filter(None, (screen.wake_phrase, answer)), *islice(commands, 10 * MAX_HINTS)):
         with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason

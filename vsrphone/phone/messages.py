@@ -20,7 +20,22 @@ def read(state: PhoneState, _: str) -> str:
     state.show(Screen.MESSAGES)
     message = state.messages[state.message_index]
     message.unread, state.message_open = False, True
+    state.read_out = _read_out(state, message)
+    return _heading(state, message)
+
+
+def read_unread(state: PhoneState) -> None:
+    unread = [message for message in state.messages if message.unread]
+    count = state.say("New messages: {}", len(unread)) if unread else state.say("No new messages")
+    state.read_out = " ".join([f"{count}.", *(_read_out(state, message) for message in unread)])
+
+
+def _heading(state: PhoneState, message: Message) -> str:
     return state.say("To {}" if message.outgoing else "From {}", message.sender)
+
+
+def _read_out(state: PhoneState, message: Message) -> str:
+    return f"{_heading(state, message)}. {message.text}"
 
 
 def delete(state: PhoneState, _: str) -> str:
@@ -32,16 +47,26 @@ def delete(state: PhoneState, _: str) -> str:
     return state.say("Message deleted")
 
 
+def delete_all(state: PhoneState, _: str) -> str:
+    state.messages, state.message_index, state.message_open = [], 0, False
+    return state.say("All messages deleted")
+
+
 def compose(state: PhoneState, argument: str) -> str:
-    """Write to the contact named, or else to the selected contact or message's sender."""
-    if argument:
-        state.recipient = argument.partition("\t")[0]
+    """Write to the contact named, or else to the selected contact or message's sender.
+
+    `argument` may hold the message too, after the name and two tabs. It is a draft until it is sent.
+    """
+    name, _, text = [*argument.split("\t", 2), "", ""][:3]
+    if name:
+        state.recipient = name
     elif state.screen == Screen.MESSAGES and state.messages:
         state.recipient = state.messages[state.message_index].sender
     else:
         state.recipient = state.contacts[state.contact_index].name if state.contacts else state.say("Myself")
     state.draft, state.draft_alternatives = "", ()
-    return dictate(state, "")
+    notice = dictate(state, "")
+    return take_dictation(state, [text]) if text else notice
 
 
 def dictate(state: PhoneState, _: str) -> str:
@@ -56,6 +81,7 @@ def take_dictation(state: PhoneState, readings: Sequence[str]) -> str:
     state.draft_alternatives = tuple(dict.fromkeys(as_written(f"{state.draft} {text}") for text in readings))
     state.draft = state.draft_alternatives[0]
     state.dictating = False
+    state.read_out = state.say("To {}: {}. Say “send it now”.", state.recipient, state.draft)
     return state.say("Check your message")
 
 

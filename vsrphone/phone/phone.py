@@ -7,13 +7,13 @@ from vsrphone.attention import Attention
 from vsrphone.compiler.reading import Reading
 from vsrphone.design.design import LIST, PHONE, Design, Plan
 from vsrphone.design.entry import Entry, Role
-from vsrphone.design.screens import CHOICE, screen_names
+from vsrphone.design.screens import CHOICE, RINGING, screen_names
 from vsrphone.dialogue import Dialogue, Listening
 from vsrphone.errors import VocabularyError
 from vsrphone.frontend.spectrum import FRAME_SECONDS
-from vsrphone.phone import actions, calls, messages, music
-from vsrphone.phone.hints import Hint, wording_of
-from vsrphone.phone.state import Contact, PhoneState
+from vsrphone.phone import actions, calls, clock, messages, music
+from vsrphone.phone.hints import Hint, hints_of, wording_of
+from vsrphone.phone.state import Contact, PhoneState, Screen
 from vsrphone.result import Result
 
 # Whatever the sensitivity is set to, nothing is dialled or sent below this confidence.
@@ -23,6 +23,8 @@ GUESS_CONFIDENCE = 0.15
 NOTICE_SECONDS = 5.0
 CHOICE_SECONDS = 10.0  # for the best five
 DICTATION_WAIT_SECONDS = 60.0
+_LETTERS_PER_SECOND = 12  # so that a long notice stays while it is read out
+_HELP_SENTENCES = 4
 _KEPT_TONES = 4
 _KEPT_COMMANDS = 4
 
@@ -33,6 +35,7 @@ class Phone(Dialogue):
     def __init__(self, entries: Iterable[Entry], plan: Plan | None = None, screen: str = "") -> None:
         self.state = PhoneState()
         self._notice_seconds = self._choice_seconds = 0.0
+        self._speech = ""
         super().__init__(Design(tuple(entries), source="the phone", plan=plan or Plan(PHONE)), screen)
 
     @property
@@ -60,7 +63,7 @@ class Phone(Dialogue):
             state.show(state.first_screen)
 
     def restart(self) -> None:
-        self.state = PhoneState()
+        self.state = PhoneState(own_tracks=self.state.own_tracks)
         self.use(self.design)
         super().restart()
 
@@ -83,7 +86,7 @@ class Phone(Dialogue):
         texts = [result.text, *(hypothesis.text for hypothesis in result.nbest)]
         if state.dictating:
             self._take_dictation(result, [text for text in texts if text])
-            return replace(result, screen=self.screen)
+            return replace(result, screen=self.screen, reply=self.reply)
         listening, command = self.listening(), self.command_of(result) if result.accepted else None
         if command and (result.confidence >= SURE_CONFIDENCE or not self._commits(command)):
             return super().hear(result)
@@ -109,10 +112,18 @@ class Phone(Dialogue):
             self._notify(self.state.say("Say “{}”", hint.example.text if hint.example else hint.wording))
 
     def act(self, command: Reading) -> Reading:
+        """An action's own notice is the reply, since only that knows how it went, unless the entry has one."""
+        state = self.state
+        state.read_out = ""
         command = super().act(self._chosen(actions.action_for(command)) or command)
         if self.question:
-            self.state.question = self.question
+            state.question = self.question
             self._notify("")
+        elif self.reply:
+            self._notify(self.reply)
+        elif not state.is_product and actions.is_spoken(actions.action_for(command)):
+            self.reply = state.read_out or state.notice
+        self._speech = self.question or self.reply
         return command
 
     def perform(self, action: str) -> None:
@@ -123,6 +134,8 @@ class Phone(Dialogue):
             return
         name, argument = actions.split(action)
         self.dismiss()
+        if name == actions.HELP:
+            action = f"{name}:{self._some_sentences()}"
         if not state.is_product:
             self._notify(actions.perform(state, action))
         elif name in ("open", "back"):
@@ -144,6 +157,10 @@ class Phone(Dialogue):
         if state.dictating and self._notice_seconds < NOTICE_SECONDS - DICTATION_WAIT_SECONDS:
             state.dictating = False  # commands are not heard while dictating, so it must end by itself
         music.pass_time(state, seconds)
+        if ringing := clock.pass_time(state, seconds):
+            self._speech, state.dictating = ringing, False
+        if state.ringing:
+            self.wake()
         if notice := calls.pass_time(state, seconds):
             self._notify(notice)
 
@@ -152,11 +169,22 @@ class Phone(Dialogue):
         tones, self.state.tones = self.state.tones, []
         return tones
 
+    def take_speech(self) -> str:
+        """What is to be said aloud now, if anything."""
+        speech, self._speech = self._speech, ""
+        return "" if self.state.silent else speech.replace(f" ({self.state.say('sample')})", "")
+
+    def _some_sentences(self) -> str:
+        hints = (hint for hint in hints_of(self.listening()) if hint.entry.purpose not in (actions.HELP, Role.WAKE))
+        sentences = [f"“{hint.example.text}”" for hint in hints if hint.example]
+        return ", ".join(sentences[:_HELP_SENTENCES])
+
     def _heard_screens(self) -> frozenset[str]:
-        """A call's commands stay alive on other screens, so that it can always be ended."""
+        """A call's commands stay alive on other screens, so that it can always be ended. So do the player's."""
         state = self.state
-        further = [*([state.call.phase] if state.call else ()), *([CHOICE] if state.choices else ())]
-        return frozenset(() if state.plan.kind == LIST else (state.screen, *further))
+        going_on = state.call.phase if state.call else state.playing and Screen.MUSIC
+        further = filter(None, (going_on, state.choices and CHOICE, state.ringing and RINGING))
+        return frozenset(() if state.plan.kind == LIST else (state.screen, *map(str, further)))
 
     def _carry_out(self, command: Reading) -> None:
         state, entry = self.state, command.entry
@@ -186,11 +214,13 @@ class Phone(Dialogue):
         return not (self.missing_slot(command) or self.state.is_product) and actions.commits(command.entry.action)
 
     def _take_dictation(self, result: Result, readings: list[str]) -> None:
+        self.reply = ""
         if result.text:
             self._notify(messages.take_dictation(self.state, list(dict.fromkeys(readings))[: actions.MAX_CHOICES]))
+            self._speech = self.reply = self.state.read_out
         else:
             self._notify(self.state.say("Didn't understand"), understood=False)
 
     def _notify(self, notice: str, *, understood: bool = True) -> None:
         self.state.notice, self.state.understood = notice, understood
-        self._notice_seconds = NOTICE_SECONDS
+        self._notice_seconds = max(NOTICE_SECONDS, len(notice) / _LETTERS_PER_SECOND)

@@ -1,12 +1,16 @@
 """Everything that the phone shows. The window draws it; only the actions change it."""
 
+import math
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from enum import StrEnum
+from pathlib import Path
 from typing import NamedTuple
 
 from vsrphone.compiler.reading import Reading
 from vsrphone.design.design import PRODUCT, Plan
 from vsrphone.phone.texts import translated
+from vsrphone.phone.tunes import TUNES, Tune
 
 MAX_VOLUME = 10
 MAX_BRIGHTNESS = 5
@@ -57,6 +61,11 @@ class Message:
 @dataclass(frozen=True)
 class Track:
     title: str
+    source: Tune | Path
+
+
+class Timer(NamedTuple):
+    left_seconds: float
     seconds: int
 
 
@@ -68,12 +77,7 @@ def _sample_messages() -> list[Message]:
     ]
 
 
-_SAMPLE_TRACKS = (
-    Track("Morning (sample)", 184),
-    Track("Open Road (sample)", 221),
-    Track("Rain (sample)", 157),
-    Track("Night Train (sample)", 243),
-)
+_SAMPLE_TRACKS = tuple(Track(title, tune) for title, tune in TUNES.items())
 
 
 @dataclass
@@ -83,6 +87,7 @@ class PhoneState:
     understood: bool = True
     choices: tuple[Reading, ...] = ()
     tones: list[str] = field(default_factory=list)
+    read_out: str = ""  # an action's reply, where that is more than its notice
     question: str = ""  # for a slot that the last command lacked
     wake_phrase: str = ""
     asleep: bool = False
@@ -104,10 +109,18 @@ class PhoneState:
     draft: str = ""
     draft_alternatives: tuple[str, ...] = ()
 
-    tracks: tuple[Track, ...] = _SAMPLE_TRACKS
+    own_tracks: tuple[Track, ...] = ()
+    sample_tracks: tuple[Track, ...] = _SAMPLE_TRACKS
     track_index: int = 0
     track_seconds: float = 0.0
+    track_starts: int = 0  # tells the loudspeaker that a track begins again
+    file_seconds: float = math.inf  # the length of the user's own track, once the loudspeaker has opened it
     playing: bool = False
+
+    timers: tuple[Timer, ...] = ()  # the next to ring comes first
+    alarms: tuple[datetime, ...] = ()
+    ringing: str = ""
+    ringing_seconds: float = 0.0
 
     volume: int = 5
     brightness: int = 4
@@ -124,6 +137,15 @@ class PhoneState:
     def first_screen(self) -> str:
         return self.plan.screens[0] if self.is_product else Screen.HOME
 
+    @property
+    def tracks(self) -> tuple[Track, ...]:
+        return self.own_tracks or self.sample_tracks
+
+    @property
+    def track_length_seconds(self) -> float:
+        source = self.tracks[self.track_index].source
+        return source.seconds if isinstance(source, Tune) else self.file_seconds
+
     def say(self, text: str, *values: object) -> str:
         """One of the handset's own texts in its language, with `values` in the places of its `{}`."""
         return translated(self.plan.language, text, *values)
@@ -131,7 +153,7 @@ class PhoneState:
     def restore_samples(self) -> None:
         """The sample messages and tracks, in its language."""
         self.messages = [replace(m, sender=self.say(m.sender), text=self.say(m.text)) for m in _sample_messages()]
-        self.tracks = tuple(replace(track, title=self.say(track.title)) for track in _SAMPLE_TRACKS)
+        self.sample_tracks = tuple(replace(track, title=self.say(track.title)) for track in _SAMPLE_TRACKS)
         self.message_index, self.message_open = 0, False
 
     def show(self, screen: str) -> None:

@@ -1,6 +1,7 @@
 """The handset widget: the case, the bars that every screen has, and the mouse and keyboard."""
 
 import copy
+import math
 import time
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from vsrphone.gui.handset.canvas import CALL_GREEN, HEIGHT, LEFT, WHITE, WIDTH, Canvas, Key, around, line, minutes
 from vsrphone.gui.handset.own_screen import draw_own_screen
-from vsrphone.gui.handset.screens import SCREENS, draw_choices
+from vsrphone.gui.handset.screens import SCREENS, draw_choices, draw_ringing
 from vsrphone.gui.theme import theme
 from vsrphone.phone.calls import KEYS
 from vsrphone.phone.state import MAX_BRIGHTNESS, PhoneState, Screen
@@ -30,6 +31,7 @@ _SHORTCUTS: dict[int, str] = {
     Qt.Key.Key_PageDown: "next",
 }
 _WHEEL_STEP = 120
+_NOTICE_LETTERS = 20  # in a line
 
 
 class Handset(QWidget):
@@ -81,7 +83,7 @@ class Handset(QWidget):
             _draw_case(canvas)
             _draw_status(canvas, state)
             screen = draw_own_screen if state.is_product else SCREENS.get(state.screen, draw_own_screen)
-            (draw_choices if state.choices else screen)(canvas, state)
+            (draw_choices if state.choices else draw_ringing if state.ringing else screen)(canvas, state)
             _draw_notice(canvas, state)
             _draw_navigation(canvas, state)
             if state.brightness != MAX_BRIGHTNESS:
@@ -131,6 +133,8 @@ class Handset(QWidget):
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
             return self._cursor if self._cursor_key() else ""
         if event.key() == Qt.Key.Key_Escape:
+            if self._state.ringing and not choices:
+                return "stop ringing"
             return "dismiss" if choices or self._state.question else "back"
         if text and text in KEYS:
             return f"choose:{int(text) - 1}" if choices and text.isdigit() else f"digit:{text}"
@@ -177,8 +181,11 @@ def _draw_status(canvas: Canvas, state: PhoneState) -> None:
         "flight" if state.flight_mode else "signal",
         "bluetooth" if state.bluetooth else "",
         "silent" if state.silent or not state.volume else "",
+        "alarm" if state.alarms else "",
         "music" if state.playing else "",
     )
+    if state.timers:
+        canvas.text(QRectF(84, 5, 34, 18), minutes(math.ceil(state.timers[0].left_seconds)), 10, canvas.colours.accent)
     if state.wake_phrase:
         canvas.icon("moon" if state.asleep else "microphone", 76, 14, 14, "" if state.asleep else canvas.colours.accent)
     for index, icon in enumerate(filter(None, () if state.is_product else icons)):
@@ -196,6 +203,7 @@ def _draw_notice(canvas: Canvas, state: PhoneState) -> None:
         icon, text, fill, ink = "moon", state.say("Say “{}”", state.wake_phrase), colours.grid, colours.text
     else:
         return
+    box.setTop(box.top() - 18 * min(max(len(text) // _NOTICE_LETTERS - 1, 0), 5))
     canvas.fill(box, fill, 13)
     canvas.icon(icon, 28, box.center().y(), 20, ink)
     canvas.text(box.adjusted(38, 2, -8, -2), text, 14, ink, LEFT, bold=True, wrap=True)

@@ -1,5 +1,6 @@
 """One drawing function for each of the phone's screens. A screen has the rows from 30 to 430 to itself."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 
@@ -46,8 +47,14 @@ def _home(canvas: Canvas, state: PhoneState) -> None:
     colours = canvas.colours
     canvas.text(line(56, 64), time.strftime("%H:%M"), 52)
     canvas.text(line(120, 20), _today(state.plan.language), 13, colours.muted)
-    if state.playing:
-        canvas.text(line(158, 24), f"♪ {state.tracks[state.track_index].title}", 13, colours.accent)
+    going_on = (
+        ("timer", "   ".join(minutes(math.ceil(timer.left_seconds)) for timer in state.timers)),
+        ("alarm", "   ".join(f"{alarm:%H:%M}" for alarm in state.alarms)),
+        ("music", state.tracks[state.track_index].title * state.playing),
+    )
+    for row, (icon, text) in enumerate(each for each in going_on if each[1]):
+        canvas.icon(icon, 30, 157 + 23 * row, 17, colours.accent)
+        canvas.text(line(146 + 23 * row, 22).adjusted(34, 0, 0, 0), text, 16, colours.accent, LEFT)
     for index, (icon, caption, action, colour) in enumerate(_APPS):
         x, y = _COLUMNS[index % 3], 250 + 96 * (index // 3)
         canvas.fill(around(x, y, 56), colour, 15)
@@ -185,15 +192,16 @@ def _compose(canvas: Canvas, state: PhoneState) -> None:
 
 
 def _music(canvas: Canvas, state: PhoneState) -> None:
-    colours, track = canvas.colours, state.tracks[state.track_index]
+    colours, track, length = canvas.colours, state.tracks[state.track_index], state.track_length_seconds
     canvas.title(state.say("Music"), state.say("Track {} of {}", state.track_index + 1, len(state.tracks)))
     canvas.fill(around(_MIDDLE, 140, 140), _APPS[state.track_index % len(_APPS)][3], 20)
     canvas.icon("music", _MIDDLE, 140, 76, WHITE)
     canvas.text(line(218, 26), track.title, 16, bold=True)
-    canvas.bar(line(256, 5), state.track_seconds / track.seconds)
+    canvas.bar(line(256, 5), state.track_seconds / length)
     canvas.text(line(263, 16), minutes(state.track_seconds), 11, colours.muted, LEFT)
-    canvas.text(line(263, 16), state.say("Playing (no sound)" if state.playing else "Not playing"), 11, colours.muted)
-    canvas.text(QRectF(MARGIN + INNER - 30, 263, 30, 16), minutes(track.seconds), 11, colours.muted)
+    canvas.text(line(263, 16), state.say("Playing" if state.playing else "Not playing"), 11, colours.muted)
+    if length < math.inf:
+        canvas.text(QRectF(MARGIN + INNER - 40, 263, 40, 16), minutes(length), 11, colours.muted)
     canvas.round_key(52, 324, "previous", "previous track", size=42)
     toggle = "pause" if state.playing else "play"
     canvas.round_key(122, 324, toggle, toggle, size=58, lit=True)
@@ -221,6 +229,13 @@ def _settings(canvas: Canvas, state: PhoneState) -> None:
         canvas.fill(QRectF(190, y - 11, 42, 22), colours.accent if on else colours.border, 11)
         canvas.fill(around(221 if on else 201, y, 16), WHITE, 8)
         canvas.key(QRectF(6, y - 22, WIDTH - 12, 44), action)
+
+
+def draw_ringing(canvas: Canvas, state: PhoneState) -> None:
+    """A timer or an alarm, in place of the screen."""
+    canvas.icon("alarm", _MIDDLE, 130, 96, canvas.colours.accent)
+    canvas.text(line(200, 100), state.ringing, 26, bold=True, wrap=True)
+    canvas.round_key(_MIDDLE, 368, "silent", "stop ringing", state.say("Stop"), size=58, colour=END_RED)
 
 
 def draw_choices(canvas: Canvas, state: PhoneState) -> None:

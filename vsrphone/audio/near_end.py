@@ -1,0 +1,103 @@
+"""Whether someone speaks while the loudspeaker sounds. If nobody does, the recogniser hears only the room's noise.
+
+A filter leaves some echo, and a recogniser that follows the level would understand even a faint one. So each band's
+power is compared with what has lately been left of such a sound. Frames wait for that verdict, so that a sentence keeps
+its beginning.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+FRAME_SAMPLES = 160
+WINDOW_FRAMES = 20
+_HELD_FRAMES = 25
+_VOICED_FRAMES = 6  # of a window
+_ONSET_FRAMES = 5  # before the first of those, for a soft consonant
+_EDGES = np.array([3, 6, 9, 12, 16, 20, 25, 31, 38, 46, 56, 68, 76])  # in bins of 50 Hz
+_TAPER = np.hanning(FRAME_SAMPLES + 2)[1:-1]
+_DECAY = 0.9  # of the power that is left, in a frame. What the filter has wrong is spread over all its length.
+_SPREAD = 0.01  # of a sound's power into the other bands, as a loudspeaker distorts
+_MARGIN = 8.0
+_LOUD_BANDS = 3
+_MEMORY = 0.98  # for each frame with sound
+_DISTRUST = 30
+_NOISE_SAMPLES = 10 * FRAME_SAMPLES
+_FLOOR = 1e4  # a band's power at about 75 dB below full scale
+
+
+class _Frame(NamedTuple):
+    samples: np.ndarray
+    power: np.ndarray
+    echo: np.ndarray  # the power that was played, as it decays
+
+
+def _bands(samples: np.ndarray) -> np.ndarray:
+    """Of one frame, or of each row."""
+    return np.add.reduceat(np.abs(np.fft.rfft(samples * _TAPER)) ** 2, _EDGES, axis=-1)[..., :-1]
+
+
+class NearEnd:
+    def __init__(self) -> None:
+        self._recent: deque[_Frame] = deque(maxlen=WINDOW_FRAMES)
+        self._held: deque[_Frame] = deque()
+        self._echo = np.zeros(len(_EDGES) - 1)
+        self._left, self._played = self._echo + 1e2 * _FLOOR, self._echo + _FLOOR  # at first, any echo is possible
+        self._quiet = np.zeros(0)  # a stretch of the room's noise
+        self._suspected = False
+        self._random = np.random.default_rng(0)
+
+    def add(self, heard: np.ndarray, clean: np.ndarray, played: np.ndarray) -> None:
+        power = _bands(played)
+        self._echo = np.maximum(power + _SPREAD * power.mean(), _DECAY * self._echo)
+        frame = _Frame(clean, np.minimum(_bands(clean), _bands(heard)), self._echo)  # a wrong filter adds sound
+        self._recent.append(frame)
+        self._held.append(frame)
+
+    def judge(self, past: np.ndarray, leaks: bool) -> np.ndarray:
+        """The samples to recognise now. `past` is the last seconds, and `leaks` whether they end in plain echo."""
+        stretches = np.resize(past[::-1], (max(len(past) // _NOISE_SAMPLES, 1), _NOISE_SAMPLES)).astype(float)
+        self._quiet = min(filter(len, (self._quiet, stretches[stretches.var(axis=1).argmin()])), key=np.var)
+        if leaks:
+            self._learn(self._recent)
+            self._recent.clear()
+        noise, share = _bands(self._quiet.reshape(-1, FRAME_SAMPLES)).mean(axis=0) + _FLOOR, self._left / self._played
+
+        def is_voiced(frame: _Frame) -> bool:
+            return bool((frame.power > _MARGIN * (share * frame.echo + noise)).sum() >= _LOUD_BANDS)
+
+        # It takes two verdicts in a row, since an echo that has moved needs that long to show as one.
+        suspected, self._suspected = self._suspected, sum(map(is_voiced, self._recent)) >= _VOICED_FRAMES
+        if not (suspected and self._suspected):
+            return self._replace(len(self._held) - _HELD_FRAMES)
+        first = next((place for place, frame in enumerate(self._held) if is_voiced(frame)), 0)
+        return np.concatenate([self._replace(first - _ONSET_FRAMES), self._release()])
+
+    def distrust(self) -> None:
+        """The echo has moved, so the filter will leave more of it for a while."""
+        self._left = self._left * _DISTRUST
+
+    def rest(self) -> np.ndarray:
+        """What is still held when the sound has died away."""
+        self._recent.clear()
+        self._quiet, self._suspected = np.zeros(0), False
+        return self._release()
+
+    def _learn(self, frames: Iterable[_Frame]) -> None:
+        for frame in frames:
+            if frame.echo.mean() > 1e2 * _FLOOR:
+                self._left = _MEMORY * self._left + frame.power
+                self._played = _MEMORY * self._played + frame.echo
+
+    def _replace(self, count: int) -> np.ndarray:
+        """Noise like the room's, for the oldest frames. Silence would drag the recogniser's estimate of it down."""
+        self._learn(frames := [self._held.popleft() for _ in range(count)])
+        spectrum = np.abs(np.fft.rfft(self._quiet))
+        noise = np.fft.irfft(spectrum * np.exp(2j * np.pi * self._random.random(len(spectrum))))
+        return np.resize(noise, len(frames) * FRAME_SAMPLES).clip(-32768, 32767).round().astype(np.int16)
+
+    def _release(self) -> np.ndarray:
+        held, self._held = self._held, deque()
+        return np.concatenate([np.zeros(0, np.int16), *(frame.samples for frame in held)])
