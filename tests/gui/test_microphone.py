@@ -109,7 +109,7 @@ def test_it_speaks_does_not_obey_itself_and_is_interrupted(app, virtual_micropho
     end_s = controller.listener.captured_s + 4
     wait(lambda: loudest.append(controller.listener.level.peak_db) or controller.listener.captured_s > end_s)
     assert max(loudest) > -20 and controller.sounds.speaking
-    say_aloud("open keypad")
+    app.say("open keypad")  # as a file, since a busy machine drops audio; test_echo.py speaks through the air
     wait(lambda: not controller.sounds.speaking, 10)
     assert [result.text for result in app.results if result.accepted] == ["tell me a story", "open keypad"]
 

@@ -11,17 +11,17 @@ from vsrphone.paths import RESOURCES
 
 # What a clip says, and what to look at meanwhile. Another language has a clip for each step, in this order.
 STEPS = (
-    ("show contacts", "The signal panel marks what the VAD takes for speech."),
-    ("call The Office", "The stem tree lights the phrases that are still in the race."),
-    ("hang up", "Each screen listens only for its own commands and the global ones."),
-    ("open keypad", "The tree is swapped between utterances, so no audio is lost."),
-    ("five", "The hypotheses panel shows the runners-up."),
+    ("show contacts", "The phone answers aloud, and cancels its own echo."),
+    ("call The Office", "The stem tree draws the sentence from left to right, and its rivals where they fell away."),
+    ("hang up", "The graphs hold an utterance until the next. Shift+F9 goes through it slowly."),
+    ("open keypad", "Each screen listens for its own commands and the global ones."),
+    ("five", "The hypotheses are the other things that it could have meant."),
     ("two", "A result counts only if its confidence passes the threshold."),
-    ("correction", "The clocks panel counts what an ARM9 would spend on each frame."),
-    ("play music", "The memory panel shows the flash and RAM that this takes."),
-    ("next track", "Frames with no speech are dropped before the search."),
-    ("volume up", "Any phrase that you type becomes a command at once."),
-    ("main menu", "Pause the panels to step through the last minute, frame by frame."),
+    ("correction", "The clocks are those of the C core on an ARM. Ctrl+J tells why the worst frame is that."),
+    ("play music", "A player that is controlled by voice is the paper's own example."),
+    ("next track", "The music steps back while someone speaks."),
+    ("volume up", "Alt+1 to Alt+3 replay the papers' comparisons."),
+    ("main menu", "Shift+F5 fills the screen for a hall. Any phrase that you type is a command at once."),
 )
 _GAP_MS = 1600
 
@@ -66,11 +66,16 @@ class Tour(QObject):
             self._step, self._controller.kept_awake = None, False
             self.gap.stop()
             self._controller.stop_playing()
+            if self._controller.phone.state.playing:
+                self._controller.perform("stop")
             self.ended.emit(problem)
 
     def _play(self) -> None:
         if self._step is None or self._step == len(STEPS):
             self.stop()
+            return
+        if self._controller.sounds.speaking:
+            self.gap.start()
             return
         phrase, path = spoken_steps(self._controller.phone.state.plan.language)[self._step]
         remark = STEPS[self._step][1]

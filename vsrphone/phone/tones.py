@@ -31,7 +31,7 @@ def tone(name: str, sample_rate: int) -> np.ndarray:
 
 
 def start_up_sound(sample_rate: int) -> np.ndarray:
-    """A soft chord in a swell of noise. The noise has all frequencies, so the echo canceller learns the room from it."""
+    """A soft chord in a swell of noise, which has all frequencies, so that the echo canceller learns the room."""
     time = np.arange(round(_START_UP_SECONDS * sample_rate)) / sample_rate
     noise = np.convolve(np.random.default_rng(0).standard_normal(len(time)), np.hanning(sample_rate // 3000), "same")
     chord = np.sin(2 * np.pi * np.outer((523, 659, 784), time)).sum(axis=0) * np.exp(-2 * time)
