@@ -20,6 +20,8 @@ def _say(content: WindowContent, phrase: str) -> None:
     settle(content)
     content.controller.play(clips()[phrase], ended.append)
     run_until(lambda: ended)
+    run_for(0.1)
+    run_until(lambda: content.instruments.timeline.trace.rows["counted"][-1])  # or a busy machine would leave gaps
 
 
 def main() -> None:
