@@ -112,7 +112,7 @@ class Listener(Generic[Heard]):
         self._commands: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._thread: threading.Thread | None = None
         self._stopping = threading.Event()
-        self._use_microphone = True
+        self._use_microphone, self._overflows = True, 0
         self._fed_s = 0.0  # since the recogniser was last fresh
 
     @property
@@ -213,6 +213,9 @@ class Listener(Generic[Heard]):
 
     def _hear_microphone(self) -> None:
         for block in self._capture.blocks():
+            if self.overflows != self._overflows:
+                self._overflows = self.overflows
+                self.echo.note_loss()
             samples = self.echo.feed(block.samples, block.captured_s)
             self.captured_s += len(samples) / RATE
             if self._playback:

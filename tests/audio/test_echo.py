@@ -87,6 +87,14 @@ def test_it_does_not_obey_itself_when_the_delay_jumps(voice):
         assert not accepted(cancelled(played, echo_of(played, delay_s), canceller, start_s=6 * turn), "active")
 
 
+def test_after_a_loss_of_audio_nothing_passes_beside_a_reply(voice):
+    """The air holds what the loudspeaker is no longer known to have played."""
+    played, air = at(0, voice(TALK, "rms")), at(0.1, voice("hang up"))
+    assert accepted(cancelled(0.001 * played, air, started(0.2)), "active") == ["hang up"]
+    (canceller := started(0.2)).note_loss()
+    assert not accepted(cancelled(0.001 * played, air, canceller), "active")
+
+
 @pytest.mark.parametrize("sound", ["speech", "music"])
 def test_commands_are_heard_through_a_sound_as_loud_as_they_are(voice, sound):
     music = soxr.resample(np.concatenate([*TUNES["Open Road (sample)"].bars()][:4]), TUNE_RATE, 8000)

@@ -12,7 +12,7 @@ import numpy as np
 from pyaec import Aec
 
 from vsrphone.audio.convert import RATE, Converter
-from vsrphone.audio.loudspeaker import OUTPUT_RATE
+from vsrphone.audio.loudspeaker import BUFFER_S, OUTPUT_RATE
 from vsrphone.audio.near_end import FRAME_SAMPLES, WINDOW_FRAMES, NearEnd
 
 _TAPS = 20 * FRAME_SAMPLES  # 400 ms
@@ -107,6 +107,7 @@ class EchoCanceller:
         self._filter = Aec(FRAME_SAMPLES, _TAPS, RATE, enable_preprocess=False)
         self._remainder = np.zeros(0, np.int16)
         self._offset, self._frames = _Offset(), 0
+        self._taken_s, self._lost_at = math.inf, -math.inf
 
     def expect(self, samples: np.ndarray, played_s: float, wordy: bool = True) -> None:
         """Every block that the loudspeaker takes, silent ones too. Any thread may call it.
@@ -115,10 +116,17 @@ class EchoCanceller:
         """
         self._waiting.append((samples, played_s, wordy))
 
+    def note_loss(self) -> None:
+        """Audio was lost, so the echo has moved. For a second, all that comes with a sound counts as echo."""
+        self._lost_at = self._heard.end
+
     def feed(self, samples: np.ndarray, captured_s: float) -> np.ndarray:
         """As many samples come out as go in, but while something sounds they may be held back for half a second."""
         while self._waiting and self._waiting[0][1] <= captured_s:
             block, played_s, wordy = self._waiting.popleft()
+            if played_s > self._taken_s + BUFFER_S:  # the loudspeaker ran dry
+                self.note_loss()
+            self._taken_s = played_s
             self._played.add(self._converter.feed(block))
             if block.any():
                 self._sounded_s, self._spoke_s = played_s, played_s if wordy else self._spoke_s
@@ -145,7 +153,7 @@ class EchoCanceller:
         self._clean.add(clean)
         self._frames += 1
         checking = not self._frames % _CHECK_FRAMES
-        leaks = checking and self._follow_echo()
+        leaks = checking and (self._follow_echo() or self._heard.end < self._lost_at + _LONGEST_DELAY_SAMPLES)
         if not guarded:
             return np.concatenate([self._near_end.rest(), clean])
         self._near_end.add(heard, clean, played)
