@@ -71,6 +71,16 @@ def test_one_click_explains_the_worst_frame(app, panels):
     assert "times the usual frame" in panels.worst.explanation.sentence
 
 
+def test_a_costly_last_frame_goes_off_the_scale_and_the_onset_is_still_explained(app, panels):
+    place = panels.timeline.utterance.decided
+    panels.timeline.trace.rows["clocks"][place, :, -1] = 20_000_000
+    app.press("6", CONTROL)
+    panels.timeline.touch()
+    catch_up(app)
+    assert list(panels.clocks.beyond) == [place] and panels.clocks.plot.y_of(2e6) < panels.clocks.plot.box.top()
+    assert all(part in panels.worst.explanation.sentence for part in ("utterance ends here", "network, catching up"))
+
+
 def test_a_paper_s_replay_stands_beside_its_figure_and_ends_with_the_document(app, panels):
     app.press("1", Qt.KeyboardModifier.AltModifier)
     wait(lambda: panels.papers.effect.rows, 300)

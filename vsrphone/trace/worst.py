@@ -21,6 +21,7 @@ from vsrphone.trace.replay import frames_again, lead_in
 
 _NETWORK, _EMISSION, _SEARCH, _CONFIDENCE = map(STAGES.index, ("projection", "emission", "search", "confidence"))
 _SLACK_FRAMES = 2  # by which an event may move when the frames are run again
+_CATCHING_UP = 1.5  # times the network's usual clocks
 _KINDS = {DEPTHWISE: "depthwise", FOUR_BIT: "4-bit"}
 
 
@@ -81,7 +82,9 @@ def why(trace: Trace, utterance: Utterance, place: int, hardware: Hardware) -> s
     else:
         cause = "The front end, which analyses every frame, is at its costliest here."
     share = f", and {own.sum() / hardware.deadline_clocks:.0%} of the deadline" if hardware.deadline_clocks else ""
-    return f"{cause} That makes {own.sum() / max(medians.sum(), 1):.1f} times the usual frame's clocks{share}."
+    text = f"{cause} That makes {own.sum() / max(medians.sum(), 1):.1f} times the usual frame's clocks{share}."
+    has_onset = stage != _NETWORK and clocks[:, _NETWORK].max() > _CATCHING_UP * medians[_NETWORK]
+    return text + " The peak where the sound begins is the neural network, catching up." * bool(has_onset)
 
 
 def dissect(

@@ -69,6 +69,7 @@ class ClocksPanel(Panel):
         self.misses_caption, self.misses_plot = Caption(), TimePlot("Cache misses", timeline)
         self.pinned: Pinned | None = None
         self.problem = ""
+        self.beyond: dict[int, int] = {}  # the clocks of each frame that is off the scale
         self.gaps: list[tuple[int, int]] = []
         self._stages = [Bars(self.plot) for _ in STAGES]
         self._reference = pg.PlotCurveItem()
@@ -110,10 +111,13 @@ class ClocksPanel(Panel):
         for stage, bars in enumerate(self._stages):
             fill = palette.series[STAGE_SERIES[stage]]
             bars.show_bars(lefts, width, tops[:, stage] - clocks[chosen, stage], tops[:, stage], fill)
-        highest = max(tops.max(initial=0), self._draw_reference(hardware))
+        # The frame that ends an utterance may cost many others. It goes off the scale, and gets its figure in words.
+        totals = clocks.sum(axis=1)
+        highest = max(totals[rows["ended"] == 0].max(initial=0), self._draw_reference(hardware))
         capacity = hardware.board.mhz * 1e6 * DEADLINE_SECONDS
         is_close_up = highest > capacity * 1.08 or timeline.subject  # a paper's comparison is about the difference
-        self.plot.set_scale(round_up(highest) if is_close_up else capacity * 1.08)
+        self.plot.set_scale(top := round_up(highest) if is_close_up else capacity * 1.08)
+        self.beyond = {timeline.visible.start + place: totals[place] for place in np.flatnonzero(totals > top).tolist()}
         settled = len(timeline.trace) - _LAGGING_FRAMES * timeline.moving
         uncounted = ~counted_on(timeline.trace.rows[: max(settled, 0)][timeline.visible], hardware.board)
         edges = np.flatnonzero(np.diff(uncounted, prepend=False, append=False)) + timeline.visible.start
@@ -162,7 +166,7 @@ class ClocksPanel(Panel):
         times = timeline.seconds(first + 0.5) + DEADLINE_SECONDS * np.arange(len(rows))
         self._reference.setData(times, totals, connect="finite", pen=pg.mkPen(theme().palette.text), antialias=True)
         self._reference.show()
-        return float(np.nan_to_num(totals).max())
+        return float(np.nan_to_num(totals)[rows["ended"] == 0].max(initial=0))
 
     def _backlog_ms(self, hardware: Hardware) -> np.ndarray:
         visible = self.timeline.visible
@@ -265,6 +269,12 @@ class ClocksPanel(Panel):
             why = "dictation: desktop only" if dictated else "not counted"
             if gap.width() > text_width(why, SMALL):
                 draw_text(painter, gap, why, palette.muted, CENTRE, SMALL)
+        for place, clocks in self.beyond.items():
+            text = f"{clocks / 1e6:.1f} M ↑"
+            width = text_width(text, SMALL, True) + 6
+            label = QRectF(plot.x_of(place) - width - 1, box.top() + 12, width, 14)
+            fill_rounded(painter, label, colour(palette.surface))
+            draw_text(painter, label, text, palette.text, CENTRE, SMALL, bold=True)
         y = round(plot.y_of(hardware.deadline_clocks))
         if y < box.top() - 2:
             return
