@@ -206,7 +206,6 @@ class ClocksPanel(Panel):
             if not (hardware.dsp and name in DSP_STAGES):
                 figure = f" {shown.stage_mhz[stage]:.1f}" if shown else ""
                 key.append(Note(names.get(name, name) + figure, "text", series[STAGE_SERIES[stage]]))
-        key.append(Note("no echo canceller"))
         self.key.show_notes(key, _ABOUT_STAGES + f"\n{accelerator.describe()}" * modelled)
         self._show_comparison(hardware)
         self.backlog_caption.show_notes([Note("Backlog, ms", "text"), Note("how late the core finishes each frame")])
