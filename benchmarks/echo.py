@@ -5,9 +5,12 @@ is as loud as the speaker. Prints a line of JSON for each condition.
 """
 
 import argparse
+import fcntl
 import json
 import multiprocessing
 import subprocess
+import sys
+import termios
 from collections import Counter
 from multiprocessing.connection import Connection
 
@@ -46,7 +49,9 @@ def _room(response: np.ndarray, microphone: str, orders: Connection) -> None:
             air[: len(said)] += said
         echo = fftconvolve(np.frombuffer(played.stdout.read(4 * _BLOCK), np.float32), response)
         air[: len(echo)] += gain * echo
-        heard.stdin.write((air[:_BLOCK] + random.normal(0, _NOISE, _BLOCK)).astype(np.float32).tobytes())
+        # A backlog in the pipe would stay for good, and delay the echo far beyond a real room's.
+        if int.from_bytes(fcntl.ioctl(heard.stdin, termios.FIONREAD, bytes(4)), sys.byteorder) < 16 * _BLOCK:
+            heard.stdin.write((air[:_BLOCK] + random.normal(0, _NOISE, _BLOCK)).astype(np.float32).tobytes())
         air = np.pad(air[_BLOCK:], (0, _BLOCK))
     played.terminate()
     heard.terminate()
@@ -101,7 +106,7 @@ def main() -> None:
                     run_until(lambda: not controller.sounds.speaking)
                     text, said = "", said[:0]
                 orders.send((music_gain if condition == "music" else speech_gain, said))
-                run_for(len(said) / RATE + 1.4)
+                run_for(len(said) / RATE + 2)
                 counts.update(tries=1, right=text in accepted, wrong=sum(each != text for each in accepted))
                 counts.update(still_speaking=controller.sounds.speaking)
             print(
