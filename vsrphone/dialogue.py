@@ -149,17 +149,24 @@ class Dialogue:
 
     def hear(self, result: Result) -> Result:
         """The result as the dialogue takes it: with the whole command that it completes, and what follows from it."""
-        command = self.command_of(result) if result.accepted else None
-        if command:
+        command = self.command_of(result) if result.accepted or result.doubted else None
+        if command and result.accepted:
             result = replace(result.meaning(self.act(command)), reply=self.reply)
-        return replace(result, accepted=bool(command), screen=self.screen, question=self.question)
+        elif command and command.entry == result.entry:
+            values = {slot: MISSING if slot == result.doubted else own for slot, own in command.values.items()}
+            result = result.meaning(self.act(command._replace(values=values), result.doubted))
+        elif result.accepted:
+            result = result.refused("other word")
+        elif result.refusal == "cancelled":
+            self._unfinished = None
+        return replace(result, screen=self.screen, question=self.question)
 
     def command_of(self, result: Result) -> Reading | None:
         """None if it is no command here. The screen may have changed since the utterance began."""
         listening = self.listening()
         return result.reading if result.entry in listening.screen.commands else listening.command(result.text)
 
-    def act(self, command: Reading) -> Reading:
+    def act(self, command: Reading, doubted: str = "") -> Reading:
         """Carry it out, or ask for a slot or a yes that it lacks. Returns it, with what an answer completes."""
         if self.listening().screen.wake_phrase:
             self.wake()
@@ -168,7 +175,7 @@ class Dialogue:
         self.reply = ""
         if command.agrees is False:
             self.reply = language_for(self.design.plan.language).declined
-        elif slot := self.missing_slot(command):
+        elif slot := doubted or self.missing_slot(command):
             self._unfinished = command, Asked(command.entry, slot)
             self._asking.start(QUESTION_FRAMES)
             if slot == CONFIRMATION:  # so that its action does not look like one to be done

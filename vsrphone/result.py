@@ -1,7 +1,8 @@
 """What the recogniser reports: a result for each utterance, and to an observer, each frame."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from vsrphone.attention import Attention
 from vsrphone.compiler.reading import Reading
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     import numpy as np
 
     from vsrphone.compiler.lexicon import Lexicon
+
+
+Refusal = Literal["other word", "out of range", "cancelled", "unsure"]
 
 
 class Hypothesis(NamedTuple):
@@ -49,6 +53,10 @@ class Result:
     slots: dict[str, str] = field(default_factory=dict, hash=False)  # the words of each rule or slot that was used
     words: tuple[Word, ...] = ()
     values: dict[str, str] = field(default_factory=dict, hash=False)  # of a pattern's slots: "25" for "twenty five"
+    refusal: Refusal | None = None  # why it is not accepted
+    rival: str = ""  # a sentence that is one word off, and fits better than `text`
+    outside: tuple[int, str, str] | None = None  # the number that is out of range, and the range's ends
+    doubted: str = ""  # the one slot that keeps it from being accepted. A dialogue asks for it.
     # Only in a dialogue.
     screen: str = ""  # afterwards
     question: str = ""  # that is open now
@@ -64,6 +72,17 @@ class Result:
             self, rule=reading.rule, entry=reading.entry, tags=reading.tags, slots=reading.slots, values=reading.values
         )
 
+    def refused(self, refusal: Refusal) -> "Result":
+        return replace(self, accepted=False, refusal=refusal, doubted="")
+
+    def reason(self, say: Callable[..., str] = str.format) -> str:
+        """Why it is not accepted, in words. `say` fills a text's `{}`, and may translate it first."""
+        if self.outside:
+            return say("{} is outside {} to {}", *self.outside)
+        if self.refusal == "other word":
+            return say("“{}” is not a command", self.rival) if self.rival else say("That is not a command")
+        return "" if self.accepted else say("Cancelled" if self.refusal == "cancelled" else "Didn't understand")
+
     def shifted(self, seconds: float) -> "Result":
         words = tuple(replace(word, start=word.start + seconds, end=word.end + seconds) for word in self.words)
         return replace(self, start=self.start + seconds, end=self.end + seconds, words=words)
@@ -76,6 +95,7 @@ class Result:
     def to_json(self, file: str | None = None) -> dict[str, Any]:
         words = [word.to_json() for word in self.words]
         meaning = {"rule": self.rule, "tags": list(self.tags), "slots": self.slots}
+        remarks = "refusal", "rival", "doubted", "screen", "question", "reply"
         return {
             "file": file,
             "text": self.text,
@@ -88,7 +108,7 @@ class Result:
             **({"values": self.values} if self.values else {}),
             **(meaning if self.rule else {}),
             **({"words": words} if words else {}),
-            **{name: text for name in ("screen", "question", "reply") if (text := getattr(self, name))},
+            **{name: text for name in remarks if (text := getattr(self, name))},
         }
 
 
@@ -96,7 +116,7 @@ def typed_result(text: str, reading: Reading | None) -> Result:
     """As if a sentence had been heard beyond doubt. Without a `reading`, it is none that is listened for."""
     text = reading.text if reading else text
     result = Result(text, bool(reading), float(bool(reading)), 0.0, 0.0, (Hypothesis(text, 0),), Entry(text))
-    return result.meaning(reading) if reading else result
+    return result.meaning(reading) if reading else result.refused("other word")
 
 
 @dataclass(frozen=True)

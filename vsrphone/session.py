@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -142,9 +141,9 @@ class Session:
         events = []
         for heard in results:
             self._partial, before = "", self.screen
-            result = self.dialogue.hear(replace(heard, accepted=False) if self._deaf else heard)
+            result = self.dialogue.hear(heard.refused("other word") if self._deaf else heard)
             events.append(Event("result", result.text, result))
-            if result.accepted and result.question:
+            if result.question and (result.accepted or result.doubted):
                 events.append(Event("question", result.question, result))
             if result.reply:
                 events.append(Event("reply", result.reply, result))

@@ -260,6 +260,23 @@ static const char *filled(struct walk *walk, const struct piece *piece, char *te
     return *text ? text : 0;
 }
 
+/* The slot that the doubted phrase is within, if it can be asked for; or else null. */
+static const char *doubted_slot(struct walk *walk)
+{
+    const struct arc *arcs = vsr_at(walk->lexicon, walk->tables->arcs);
+    const struct piece *within = vsr_at(walk->lexicon, walk->tables->pieces), *piece;
+    if (walk->result->doubted - 1 >= walk->result->phrase_count)
+        return 0;
+    within += arcs[walk->result->phrases[walk->result->doubted - 1].arc].before;
+    while (kind_of(within) != ACTIONS_END && kind_of(within) != ACTIONS_WITHIN)
+        within++;
+    for (begin(walk); kind_of(within) == ACTIONS_WITHIN && (piece = next_piece(walk)) != 0;) {
+        if (kind_of(piece) == ACTIONS_QUESTION && text_at(walk, piece->name) == text_at(walk, within->name))
+            return text_at(walk, piece->name);
+    }
+    return 0;
+}
+
 int vsr_understand(const void *lexicon, const struct vsr_result *result, struct vsr_meaning *meaning)
 {
     struct writer writer;
@@ -272,7 +289,7 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
     meaning->action = meaning->leads_to = "";
     meaning->question = meaning->reply = 0;
     meaning->slot_count = meaning->asks = 0;
-    meaning->answers = meaning->declines = 0;
+    meaning->answers = meaning->doubts = meaning->declines = 0;
     if (!walk.tables || !result->count)
         return 1;
 
@@ -297,15 +314,18 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
                 meaning->slots[meaning->slot_count++].name = name;
         }
     }
+    const char *doubted = doubted_slot(&walk);
+    meaning->doubts = doubted != 0;
     for (uint32_t index = 0; index < meaning->slot_count; index++) {
-        meaning->slots[index].value = writer.at;
+        meaning->slots[index].value = meaning->slots[index].name == doubted ? "?" : writer.at;
         put_value(&writer, &walk, meaning->slots[index].name);
         if (!writer.whole)
             meaning->slot_count = index;
     }
     for (begin(&walk); !meaning->question && (piece = next_piece(&walk)) != 0;) {
-        const struct vsr_slot *slot = slot_named(meaning, text_at(&walk, piece->name));
-        if (kind_of(piece) == ACTIONS_QUESTION && slot && is_missing(slot->value)) {
+        const char *name = text_at(&walk, piece->name);
+        const struct vsr_slot *slot = slot_named(meaning, name);
+        if (kind_of(piece) == ACTIONS_QUESTION && (doubted ? name == doubted : slot && is_missing(slot->value))) {
             meaning->question = text_at(&walk, piece->value);
             meaning->asks = piece[1].value;
         }

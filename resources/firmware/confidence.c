@@ -1,14 +1,14 @@
 /* The confidence of a result. Mirrors vsrphone/search/confidence.py. */
-#include "core.h"
+#include "review.h"
 
 /* 16 log2(value), for a value of at least 1. */
-static int32_t octaves(const struct vsr *vsr, int32_t value)
+static VSR_OWN_REGISTERS int32_t octaves(const struct vsr *vsr, int32_t value)
 {
     return (vsr_logarithm(vsr->tables, (uint64_t)value << 7) >> 4) - 7 * 16;
 }
 
 /* The quotient, or 255 if it is more. ARMv4 cannot divide. */
-static int32_t small_quotient(int32_t dividend, int32_t divisor)
+static VSR_OWN_REGISTERS int32_t small_quotient(int32_t dividend, int32_t divisor)
 {
     int32_t quotient = 0;
     for (int32_t bit = 128; bit; bit /= 2) {
@@ -23,103 +23,96 @@ static int8_t byte(int32_t value)
     return (int8_t)clip(value, -128, 127);
 }
 
-struct fit {
-    int8_t misfit, frame_misfit, length, pace, speech;
-};
-
-static void measure_fit(const struct vsr *vsr, const struct vsr_phrase_evidence *sums, struct fit *fit)
+static int8_t gain(int32_t value)
 {
-    int32_t frames = most(sums->speech_frames, 1), phones = most(sums->phones, 1);
-    int32_t misfit = most(sums->gap + PHONE_LOOP_PHONE_PENALTY * sums->phones + 32, 1);
-    fit->misfit = byte(2 * octaves(vsr, misfit) - 220);
-    fit->frame_misfit = byte(small_quotient(8 * misfit, frames) - 64);
-    fit->length = byte(2 * octaves(vsr, phones) - 64);
-    fit->pace = byte(3 * (octaves(vsr, frames) - octaves(vsr, phones)) - 140);
-    fit->speech = byte(small_quotient(2 * most(sums->silence_gap, 0), frames) - 64);
+    return byte(3 * value >> 3);
 }
 
-static int8_t size(const struct vsr *vsr)
+static VSR_OWN_REGISTERS void put_fit(const struct vsr *vsr, const struct vsr_evidence *sums, int8_t *inputs)
 {
-    return byte((octaves(vsr, least((int32_t)vsr->lexicon->entry_count, 1 << 15)) >> 1) - 50);
+    int32_t misfit = most(sums->gap + PHONE_LOOP_PHONE_PENALTY * sums->phones + 32, 1), frames = most(sums->frames, 1);
+    int32_t length = octaves(vsr, sums->phones + 1);
+    inputs[0] = byte(2 * octaves(vsr, misfit) - 220);
+    inputs[1] = byte(small_quotient(8 * misfit, frames) - 64);
+    inputs[2] = byte(2 * length - 80);
+    inputs[3] = byte(3 * (octaves(vsr, frames) - length) - 128);
 }
 
-static int8_t breadth(const struct vsr *vsr)
-{
-    int32_t frames = most(vsr->utterance.speech_frames, 1);
-    return byte(2 * (octaves(vsr, vsr->utterance.loop_units + frames) - octaves(vsr, frames)) - 160);
-}
-
-static int32_t logit(struct vsr_network *network, const int8_t *evidence)
-{
-    network->started = 0;
-    return *vsr_network_step(network, evidence);
-}
-
-static int32_t phrase_logit(struct vsr *vsr, const struct vsr_winner *winner, const struct vsr_phrase_evidence *phrase)
-{
-    int32_t frames = most(vsr->utterance.speech_frames, 1);
-    struct fit fit;
-    measure_fit(vsr, phrase, &fit);
-    int8_t evidence[MODEL_PHRASE_INPUTS] = {
-        fit.misfit, fit.frame_misfit, fit.length, fit.pace, fit.speech,
-        byte(least(phrase->meaning_margin, CONFIDENCE_MAX_MARGIN) - 80),
-        size(vsr),
-        breadth(vsr),
-        byte(small_quotient(8 * most(vsr->utterance.gap + winner->score + 4 * frames, 0), frames) - 64),
-        byte(2 * octaves(vsr, frames) - 190),
-    };
-    return least(logit(&vsr->phrase_confidence, evidence), CONFIDENCE_ODDS_PER_COST * phrase->meaning_margin);
-}
-
-void vsr_judge_begin(struct vsr_winner *winner, int finished, int32_t score)
-{
-    winner->finished = finished;
-    winner->score = score;
-    winner->phrases = winner->phones = winner->closeness = 0;
-    winner->margin = CONFIDENCE_MAX_MARGIN;
-    winner->least_logit = winner->least_logit_that_matters = CONFIDENCE_SURE;
-}
-
-void vsr_judge_phrase(struct vsr *vsr, struct vsr_winner *winner, const struct vsr_phrase_evidence *phrase)
-{
-    int by_meaning = vsr->phrase_confidence.image != 0;
-    int32_t margin = least(by_meaning ? phrase->meaning_margin : phrase->margin, CONFIDENCE_MAX_MARGIN);
-    int32_t own = by_meaning ? phrase_logit(vsr, winner, phrase) : CONFIDENCE_SURE;
-    winner->phrases++;
-    winner->phones += phrase->phones;
-    winner->margin = least(winner->margin, margin);
-    winner->closeness += CONFIDENCE_MAX_MARGIN - margin;
-    winner->least_logit = least(winner->least_logit, own);
-    if (phrase->matters)
-        winner->least_logit_that_matters = least(winner->least_logit_that_matters, own);
-}
-
-int32_t vsr_confidence(struct vsr *vsr, const struct vsr_winner *winner)
+static VSR_OWN_REGISTERS void put_setting(const struct vsr *vsr, int8_t *inputs)
 {
     const struct vsr_utterance *utterance = &vsr->utterance;
-    struct vsr_phrase_evidence sums;
-    struct fit fit;
-    sums.gap = utterance->gap + winner->score;
-    sums.speech_frames = utterance->speech_frames;
-    sums.silence_gap = utterance->silence_gap;
-    sums.phones = winner->phones;
-    measure_fit(vsr, &sums, &fit);
-    int8_t evidence[MODEL_CONFIDENCE_INPUTS] = {
-        fit.misfit, fit.frame_misfit,
-        byte(2 * octaves(vsr, utterance->worst_stretch_gap + 8) - 190),
-        fit.length, fit.pace,
-        byte(winner->margin - 80),
-        size(vsr),
-        fit.speech,
-        byte(2 * octaves(vsr, winner->closeness + 16) - 200),
-        breadth(vsr),
-        byte(2 * octaves(vsr, winner->phrases) - 64),
-        byte(winner->least_logit_that_matters),
-        byte(winner->least_logit),
-        byte(2 * octaves(vsr, utterance->missed_frames + 2) - 96),
-        byte(2 * octaves(vsr, utterance->imagined_frames + 2) - 96),
-        byte(64 * (vsr->settings.attention <= ATTENTION_OVERHEARING)),
-    };
-    int32_t own = logit(&vsr->confidence, evidence);
-    return vsr->phrase_confidence.image ? least(own, CONFIDENCE_ODDS_PER_COST * winner->margin) : own;
+    int32_t frames = most(utterance->speech_frames, 1);
+    inputs[0] = byte((octaves(vsr, least((int32_t)vsr->lexicon->entry_count, 1 << 15)) >> 1) - 50);
+    inputs[1] = byte(small_quotient(2 * most(utterance->silence_gap, 0), frames) - 64);
+    inputs[2] = byte(2 * (octaves(vsr, utterance->loop_units + frames) - octaves(vsr, frames)) - 160);
+}
+
+/* A command after its wake phrase is addressed. */
+static int32_t attention_of(const struct vsr *vsr)
+{
+    return vsr->review.amid_talk == 1 ? ATTENTION_ADDRESSED : vsr->settings.attention;
+}
+
+static int32_t logit(struct vsr_network *network, const int8_t *inputs, const struct vsr_evidence *evidence)
+{
+    int32_t by_rivals = least(CONFIDENCE_KIN_COST - evidence->kin, CONFIDENCE_OTHER_COST - evidence->other);
+    int32_t limit = CONFIDENCE_ODDS_PER_COST * least(evidence->margin, by_rivals);
+    network->started = 0;
+    return most(least(*vsr_network_step(network, inputs), limit), -128);
+}
+
+void vsr_no_evidence(struct vsr_evidence *sums)
+{
+    sums->gap = sums->frames = sums->phones = sums->words = sums->doubt = 0;
+    sums->other = sums->kin = sums->missing = -REVIEW_MAX_LOSS;
+    sums->margin = GRAMMAR_BACKTRACE_MAX_MARGIN;
+    sums->least_logits[0] = sums->least_logits[1] = CONFIDENCE_SURE;
+}
+
+void vsr_add_evidence(struct vsr_evidence *sums, const struct vsr_evidence *word, int32_t logit)
+{
+    sums->gap += word->gap;
+    sums->frames += word->frames;
+    sums->phones += word->phones;
+    sums->other = most(sums->other, word->other);
+    sums->kin = most(sums->kin, word->kin);
+    sums->missing = most(sums->missing, word->missing);
+    sums->margin = least(sums->margin, word->margin);
+    sums->words++;
+    sums->least_logits[1] = least(sums->least_logits[1], most(sums->least_logits[0], logit));
+    sums->least_logits[0] = least(sums->least_logits[0], logit);
+    sums->doubt += most(CONFIDENCE_DOUBT_LOGIT - logit, 0);
+}
+
+int32_t vsr_word_logit(struct vsr *vsr, const struct vsr_evidence *word, const struct vsr_evidence *all)
+{
+    int8_t inputs[MODEL_CONFIDENCE_INPUTS];
+    put_fit(vsr, all, inputs + 12); /* of which the middle two stay */
+    put_fit(vsr, word, inputs);
+    inputs[4] = gain(word->other);
+    inputs[5] = gain(word->kin);
+    inputs[6] = gain(word->missing);
+    inputs[7] = byte(word->margin - 80);
+    inputs[8] = byte(64 * (word->slight - !word->phones));
+    inputs[9] = byte(64 * word->tells);
+    put_setting(vsr, inputs + 10);
+    inputs[15] = byte(64 * (attention_of(vsr) == ATTENTION_ASLEEP));
+    return logit(&vsr->word_confidence, inputs, word);
+}
+
+int32_t vsr_sentence_logit(struct vsr *vsr, const struct vsr_evidence *sums, int32_t score)
+{
+    int8_t inputs[MODEL_CONFIDENCE_INPUTS];
+    put_fit(vsr, sums, inputs);
+    put_setting(vsr, inputs + 4);
+    inputs[7] = gain(sums->other);
+    inputs[8] = gain(sums->missing);
+    inputs[9] = byte(sums->margin - 80);
+    inputs[10] = byte(sums->least_logits[0]);
+    inputs[11] = byte(sums->least_logits[1]);
+    inputs[12] = byte(2 * octaves(vsr, sums->doubt + 8) - 190);
+    inputs[13] = byte(2 * octaves(vsr, sums->words) - 80);
+    inputs[14] = byte(2 * octaves(vsr, score + 8) - 128);
+    inputs[15] = byte(64 * (least(attention_of(vsr), ATTENTION_ATTENTIVE) - 1));
+    return logit(&vsr->confidence, inputs, sums);
 }

@@ -64,7 +64,6 @@
 
 /* vsrphone/acoustic/model.py */
 #define MODEL_CONFIDENCE_INPUTS 16
-#define MODEL_PHRASE_INPUTS 10
 #define MODEL_SILENCE 0
 
 /* vsrphone/compiler/tree.py */
@@ -75,9 +74,21 @@
 /* vsrphone/compiler/hashes.py */
 #define HASHES_BY_ENTRY 1
 #define HASHES_DECOY 2
+#define HASHES_FILLS 2
 #define HASHES_MASK 65535
-#define HASHES_MATTERS 2
 #define HASHES_SETTLED 1
+
+/* vsrphone/compiler/rivals.py */
+#define RIVALS_ASIDE 2
+#define RIVALS_CANCEL 16
+#define RIVALS_CHILD_SHIFT 16
+#define RIVALS_FLAGS_SHIFT 8
+#define RIVALS_HESITATION_PHONES 4
+#define RIVALS_KIN 64
+#define RIVALS_MEMBER_MASK 127
+#define RIVALS_NEGATION 8
+#define RIVALS_NUMBER 32
+#define RIVALS_SLIGHT 4
 
 /* vsrphone/search/viterbi.py */
 #define VITERBI_DEAD_SCORE 25000
@@ -107,6 +118,7 @@
 #define GRAMMAR_SEARCH_SPARE_SHIFT 4
 
 /* vsrphone/search/grammar_backtrace.py */
+#define GRAMMAR_BACKTRACE_MAX_MARGIN 160
 #define GRAMMAR_BACKTRACE_POINTER_BITS 16
 #define GRAMMAR_BACKTRACE_POINTER_MASK 65535
 
@@ -119,21 +131,67 @@
 #define PHONE_LOOP_PHONE_PENALTY 24
 
 /* vsrphone/search/utterance.py */
-#define UTTERANCE_CLEAR_EVIDENCE 320
 #define UTTERANCE_ENTRY_EVIDENCE 96
 #define UTTERANCE_LOOP_EVIDENCE 160
-#define UTTERANCE_NOISE_LOGIT -14
 #define UTTERANCE_ONSET_EVIDENCE 40
 #define UTTERANCE_ONSET_FRAMES 4
 #define UTTERANCE_PAUSE_MARGIN 24
 #define UTTERANCE_SPEECH_MARGIN 16
-#define UTTERANCE_STRETCH_ALLOWANCE 4
 #define UTTERANCE_TRIMMED_ROWS 64
 #define UTTERANCE_WELL_BEGUN_GAP 1
 
+/* vsrphone/search/frames.py */
+#define FRAMES_GARBAGE 8
+#define FRAMES_GARBAGE_ASLEEP 4
+#define FRAMES_GARBAGE_WITHIN 64
+#define FRAMES_RESTART_COST 160
+#define FRAMES_TALK_AFTER_WAKING_FRAMES 60
+
+/* vsrphone/search/review.py */
+#define REVIEW_ADDED 3
+#define REVIEW_ADDED_COST 48
+#define REVIEW_ANY 1
+#define REVIEW_ASIDE 0
+#define REVIEW_ASIDE_COST 24
+#define REVIEW_BEAM 220
+#define REVIEW_CLEAN 0
+#define REVIEW_ENTRY 4
+#define REVIEW_INSTEAD 2
+#define REVIEW_JOINS 6
+#define REVIEW_KIN 2
+#define REVIEW_LANES 4
+#define REVIEW_MARKS 112
+#define REVIEW_MAX_GAIN 300
+#define REVIEW_MAX_KIN_GAIN 100
+#define REVIEW_MAX_LOSS 200
+#define REVIEW_MAX_PHONES 448
+#define REVIEW_MAX_WORDS 64
+#define REVIEW_MISSING 3
+#define REVIEW_OTHER 1
+#define REVIEW_REPEAT_COST 32
+#define REVIEW_SKIP_COST 16
+#define REVIEW_SLIGHT_COST 32
+#define REVIEW_SLOTS 184
+#define REVIEW_SPARE_MARKS 9
+#define REVIEW_TRIE 4
+#define REVIEW_TRIE_BEAM 80
+#define REVIEW_TRIE_ROOM 56
+#define REVIEW_TRIE_SHIFT 2
+#define REVIEW_WORD_COST 48
+
+/* vsrphone/search/judge.py */
+#define JUDGE_CLEAR_GAIN 48
+#define JUDGE_CLEAR_SPEECH 640
+#define JUDGE_EDGE_FRAMES 8
+#define JUDGE_HOPELESS_SCORE 120
+#define JUDGE_OVERHEARD_PHONES 8
+#define JUDGE_SLOW_PHONE_FRAMES 8
+
 /* vsrphone/search/confidence.py */
-#define CONFIDENCE_MAX_MARGIN 160
+#define CONFIDENCE_DOUBT_LOGIT 80
+#define CONFIDENCE_KIN_COST 24
 #define CONFIDENCE_ODDS_PER_COST 2
+#define CONFIDENCE_OTHER_COST 280
 #define CONFIDENCE_SURE 127
 
 /* vsrphone/target/image.py */
@@ -147,15 +205,16 @@
 #define ACTIONS_ANSWERS 20
 #define ACTIONS_AS_SAID 4294967295
 #define ACTIONS_COMMAND 16
-#define ACTIONS_CONFIRMS 24
+#define ACTIONS_CONFIRMS 25
 #define ACTIONS_CORRECTS 19
 #define ACTIONS_DECLINES 23
 #define ACTIONS_END 21
 #define ACTIONS_KIND_SHIFT 24
 #define ACTIONS_NO_RUNS 2147483648
 #define ACTIONS_QUESTION 17
-#define ACTIONS_REPLIES 25
-#define ACTIONS_SAYS 26
+#define ACTIONS_REPLIES 26
+#define ACTIONS_SAYS 27
+#define ACTIONS_WITHIN 24
 #define ACTIONS_WORDS_MARK 1
 
 /* vsrphone/design/values.py */

@@ -141,22 +141,37 @@ struct vsr_leader {
     int speaks;
 };
 
-/* The search sets the first two. The rest gather as its phrases are judged. */
 struct vsr_winner {
-    int finished;
-    int32_t score;
-    int32_t phrases, phones, margin, closeness, least_logit, least_logit_that_matters;
+    int finished, is_decoy;
+    int32_t score; /* behind the search's best */
 };
 
-/* confidence.c */
-struct vsr_phrase_evidence {
-    int32_t gap, speech_frames, silence_gap, phones, margin, meaning_margin;
-    int matters;
+/* review.c */
+struct vsr_review {
+    int8_t *vectors; /* a ring of the last frames, */
+    uint16_t *rises; /* with the phone loop's */
+    int32_t next;
+    struct vsr_script_word {
+        uint16_t start, node;
+        uint8_t flags, phrase, margin, tells;
+    } *words;
+    uint8_t *phones;
+    uint32_t word_count, phone_count, phrase_count;
+    uint32_t waking; /* the phrases up to the first after which a sentence may end */
+    uint32_t amid_talk;
+    uint32_t shared_from; /* where the memory begins that the search needs no more once it has ranked */
+    void *slots;
+    uint16_t *buckets;
+    struct vsr_backpointer *pointers;
 };
 
-void vsr_judge_begin(struct vsr_winner *winner, int finished, int32_t score);
-void vsr_judge_phrase(struct vsr *vsr, struct vsr_winner *winner, const struct vsr_phrase_evidence *phrase);
-int32_t vsr_confidence(struct vsr *vsr, const struct vsr_winner *winner);
+void vsr_review_place(struct vsr *vsr, struct vsr_arena *arena);
+void vsr_record(struct vsr *vsr, int32_t rise);
+
+/* judge.c. A search gives its winner's phrases in their order, as the script for the review. */
+void vsr_script_begin(struct vsr *vsr);
+void vsr_script_add(struct vsr *vsr, uint32_t leaf, int32_t margin, uint32_t arc_flags, int ends);
+void vsr_judge(struct vsr *vsr, const struct vsr_winner *winner);
 
 /* utterance.c */
 enum vsr_endpoint { VSR_GO_ON, VSR_END_UNLESS_PAUSED, VSR_END_UNLESS_UNFINISHED, VSR_END_NOW };
@@ -164,12 +179,12 @@ enum vsr_endpoint { VSR_GO_ON, VSR_END_UNLESS_PAUSED, VSR_END_UNLESS_UNFINISHED,
 struct vsr_utterance {
     int32_t open, trimmed, speech_frames, start, onset, end;
     uint32_t leader;
-    int32_t leader_since, gap, silence_gap, stretch_gap, worst_stretch_gap;
-    int32_t loop_units, missed_frames, imagined_frames;
+    int32_t leader_since, gap, silence_gap, loop_units;
+    int32_t frames, frames_before, frames_to_end, frames_to_leader_end;
 };
 
 void vsr_utterance_begin(struct vsr *vsr);
-void vsr_utterance_note(struct vsr *vsr, const struct vsr_leader *leader, int32_t time);
+void vsr_utterance_note(struct vsr *vsr, const struct vsr_leader *leader, int32_t loop_rise, int32_t time);
 enum vsr_endpoint vsr_utterance_endpoint(const struct vsr *vsr, int32_t time, int dropped);
 /* Completes `vsr->result`, and returns 0 if nothing was said. */
 int vsr_utterance_conclude(struct vsr *vsr, const struct vsr_winner *winner);
@@ -180,9 +195,11 @@ struct vsr_search {
     void (*place)(struct vsr *vsr, struct vsr_arena *arena); /* the result's arrays too */
     void (*begin)(struct vsr *vsr);
     void (*expand)(struct vsr *vsr); /* prunes, takes every transition, and marks the wanted units */
+    void (*favour_opening)(struct vsr *vsr, int32_t rebate);
     void (*add_scores)(struct vsr *vsr, struct vsr_leader *leader);
     /* Whether a path near the best is in a pause; with `unfinished`, also that none is complete. */
     int (*awaits_word)(const struct vsr *vsr, int unfinished);
+    int (*leader_is_complete)(const struct vsr *vsr);
     void (*rank)(struct vsr *vsr, struct vsr_winner *winner); /* fills the empty result; `winner` may be null */
 };
 
@@ -200,7 +217,8 @@ struct vsr_active {
     int32_t beam_origin; /* the least once each node's look-ahead is taken off */
     int32_t debt;        /* of a list's pacing, in nodes */
     uint32_t allowed;    /* the slots that pacing lets this frame fill */
-    int speaks; /* the best state is not one of silence */
+    int speaks;          /* the best state is not one of silence */
+    int has_begun;       /* a sentence has left the opening silence behind */
 };
 
 /* What a grammar's search knows of the phrases before. */
@@ -211,7 +229,7 @@ struct vsr_backtrace {
         uint16_t arc, source, next;
     } *ways; /* for each state, while a sentence is finished by guessing */
     uint32_t end_count;
-    int32_t free, next; /* backpointers */
+    int32_t count, free, next; /* backpointers */
 };
 
 struct vsr {
@@ -229,13 +247,15 @@ struct vsr {
     struct vsr_emission emission;
     struct vsr_loop loop;
     struct vsr_utterance utterance;
-    struct vsr_network confidence, phrase_confidence; /* the second has no image if the model lacks it */
+    struct vsr_network confidence, word_confidence;
     struct vsr_active active;
     struct vsr_backtrace backtrace;
+    struct vsr_review review;
     struct vsr_result result;
 };
 
 /* vsr.c */
 void vsr_copy(void *to, const void *from, uint32_t bytes);
+void vsr_add_lenient_scores(struct vsr *vsr, const struct vsr_search *search, int32_t pause, struct vsr_leader *leader);
 
 #endif

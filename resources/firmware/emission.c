@@ -149,7 +149,7 @@ void vsr_emission_place(struct vsr *vsr, struct vsr_arena *arena)
     emission->scores = vsr_take(arena, model->unit_count * sizeof *emission->scores);
     emission->wanted = vsr_take(arena, model->unit_count + 1);
     emission->stand_ins = vsr_take(arena, model->cluster_count * sizeof *emission->stand_ins);
-    emission->known = vsr_take(arena, vsr->settings.frame_step > 1 ? model->unit_count : 0);
+    emission->known = vsr_take(arena, model->unit_count);
 }
 
 /* Unmark the units that were scored for the vector that is held, four at a time. */

@@ -1,4 +1,4 @@
-/* The grammar search's tokens and slots, which the files grammar_*.c share. */
+/* The grammar search's tokens and slots, which the files grammar_*.c and the review share. */
 #ifndef VSR_GRAMMAR_H
 #define VSR_GRAMMAR_H
 
@@ -25,11 +25,36 @@ struct vsr_word_end {
 };
 
 struct vsr_backpointer {
-    uint32_t leaf;
-    uint16_t before, arc;
-    uint8_t taken, margin, meaning_margin;
-    uint16_t meaning, gap, speech_frames, silence_gap;
+    uint16_t before;
+    uint8_t taken;
+    uint8_t note; /* a phrase's margin; in a review, the flags of a rival's first word */
+    union {
+        struct {
+            uint32_t leaf;
+            uint16_t arc, meaning;
+        } phrase;
+        struct vsr_mark {
+            uint8_t words, is_rival;
+            uint16_t frame, gap;
+            int16_t gains[REVIEW_LANES - 1];
+        } mark;
+    } as;
 };
+
+/* Where a token goes. The phones on either side of the node's first segment choose its units. */
+struct arrival {
+    uint32_t node, stem, arc, before, phone;
+    int joined; /* whether each phone is heard beside the other, or else beside silence */
+};
+
+/* The least, behind the frame's best. */
+static inline int32_t node_token(const struct vsr *vsr, const struct slot *slot)
+{
+    int32_t token = slot->tokens[0];
+    for (int state = 1; state < 2 * SEGMENTS; state++)
+        token = least(token, slot->tokens[state]);
+    return token - (vsr->active.best << POINTER_BITS);
+}
 
 static inline const struct vsr_grammar *grammar_of(const struct vsr *vsr)
 {
@@ -61,7 +86,13 @@ static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
     return tree_of(vsr).phones[slot->node] == VSR_SILENCE && end_cost_of(vsr, slot->arc) != NO_END;
 }
 
+/* grammar_search.c */
+struct slot *vsr_begin_in_silence(struct vsr_active *active);
+void vsr_move_on(struct vsr *vsr, int32_t limit);
+void vsr_pass_to(struct vsr *vsr, const struct arrival *to, int32_t token);
+
 /* grammar_backtrace.c */
+int32_t vsr_take_pointer(struct vsr_backtrace *backtrace);
 uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf);
 void vsr_free_unreached(struct vsr *vsr, uint32_t slot_count);
 void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, uint32_t phone);

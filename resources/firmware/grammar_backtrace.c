@@ -9,10 +9,9 @@ void vsr_free_unreached(struct vsr *vsr, uint32_t slot_count)
     struct vsr_backtrace *backtrace = &vsr->backtrace;
     struct vsr_backpointer *pointers = backtrace->pointers;
     const struct slot *slots = vsr->active.slots;
-    for (int32_t pointer = 0; pointer < vsr->settings.links; pointer++)
+    for (int32_t pointer = 0; pointer < backtrace->count; pointer++)
         pointers[pointer].taken = pointer == 0;
-    pointers[0].meaning = pointers[0].gap = pointers[0].speech_frames = pointers[0].silence_gap = 0;
-    backtrace->free = vsr->settings.links - 1;
+    backtrace->free = backtrace->count - 1;
     backtrace->next = 1;
     for (uint32_t slot = 0; slot < slot_count; slot++) {
         for (int state = 0; state < 2 * SEGMENTS; state++) {
@@ -23,6 +22,18 @@ void vsr_free_unreached(struct vsr *vsr, uint32_t slot_count)
             }
         }
     }
+}
+
+/* 0 if none is free. */
+int32_t vsr_take_pointer(struct vsr_backtrace *backtrace)
+{
+    if (!backtrace->free)
+        return 0;
+    while (backtrace->pointers[backtrace->next].taken)
+        backtrace->next++;
+    backtrace->pointers[backtrace->next].taken = 1;
+    backtrace->free--;
+    return backtrace->next++;
 }
 
 void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, uint32_t phone)
@@ -47,7 +58,7 @@ uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, u
     const struct vsr_grammar *grammar = grammar_of(vsr);
     const uint16_t *of_arcs = VSR_ARRAY(grammar, arc_hashes), *of_entries = VSR_ARRAY(grammar, entry_hashes);
     const uint32_t *offsets = VSR_ARRAY(grammar, hash_offsets);
-    uint32_t sum = vsr->backtrace.pointers[token & POINTER_MASK].meaning + of_arcs[arc];
+    uint32_t sum = vsr->backtrace.pointers[token & POINTER_MASK].as.phrase.meaning + of_arcs[arc];
     if (flags_of(vsr, arc) & HASHES_BY_ENTRY)
         sum += of_entries[offsets[arc] + tree_of(vsr).links[leaf]];
     return sum & HASHES_MASK;
@@ -58,7 +69,6 @@ int32_t vsr_record_end(struct vsr *vsr, uint32_t index)
 {
     struct vsr_backtrace *backtrace = &vsr->backtrace;
     const struct vsr_word_end *ends = backtrace->ends, *end = ends + index;
-    const uint32_t *entries = tree_of(vsr).links;
     uint32_t state = target_of(vsr, end->arc);
     for (const struct vsr_word_end *better = ends; better != end; better++) {
         if (better->phone == end->phone && target_of(vsr, better->arc) == state)
@@ -66,35 +76,25 @@ int32_t vsr_record_end(struct vsr *vsr, uint32_t index)
     }
     if (!end->leaf)
         return 0;
-    if (!backtrace->free)
+    int32_t number = vsr_take_pointer(backtrace);
+    if (!number)
         return -1;
 
-    int32_t score = end->token >> POINTER_BITS, margin = CONFIDENCE_MAX_MARGIN, meaning_margin = margin;
+    int32_t score = end->token >> POINTER_BITS, margin = GRAMMAR_BACKTRACE_MAX_MARGIN;
     uint32_t meaning = vsr_meaning_after(vsr, end->token, end->arc, end->leaf);
     for (const struct vsr_word_end *rival = ends; rival != ends + backtrace->end_count; rival++) {
         int32_t gap = most((rival->token >> POINTER_BITS) - score, 0);
-        if (gap >= most(margin, meaning_margin))
+        if (gap >= margin)
             break; /* the ends are sorted */
-        if (rival == end || !rival->leaf || target_of(vsr, rival->arc) != state)
-            continue;
-        if (entries[rival->leaf] != entries[end->leaf])
-            margin = least(margin, gap);
-        if (gap < meaning_margin && vsr_meaning_after(vsr, rival->token, rival->arc, rival->leaf) != meaning)
-            meaning_margin = gap;
+        if (rival != end && rival->leaf && target_of(vsr, rival->arc) == state &&
+            vsr_meaning_after(vsr, rival->token, rival->arc, rival->leaf) != meaning)
+            margin = gap;
     }
-    while (backtrace->pointers[backtrace->next].taken)
-        backtrace->next++;
-    struct vsr_backpointer *pointer = backtrace->pointers + backtrace->next;
-    pointer->leaf = end->leaf;
+    struct vsr_backpointer *pointer = backtrace->pointers + number;
     pointer->before = (uint16_t)(end->token & POINTER_MASK);
-    pointer->arc = end->arc;
-    pointer->taken = 1;
-    pointer->margin = (uint8_t)margin;
-    pointer->meaning_margin = (uint8_t)meaning_margin;
-    pointer->meaning = (uint16_t)meaning;
-    pointer->gap = (uint16_t)(vsr->utterance.gap + score);
-    pointer->speech_frames = (uint16_t)vsr->utterance.speech_frames;
-    pointer->silence_gap = (uint16_t)vsr->utterance.silence_gap;
-    backtrace->free--;
-    return backtrace->next++;
+    pointer->note = (uint8_t)margin;
+    pointer->as.phrase.leaf = end->leaf;
+    pointer->as.phrase.arc = end->arc;
+    pointer->as.phrase.meaning = (uint16_t)meaning;
+    return number;
 }

@@ -84,17 +84,29 @@ static inline int is_paused(const struct vsr *vsr, const struct slot *slot)
 static void place(struct vsr *vsr, struct vsr_arena *arena)
 {
     struct vsr_backtrace *backtrace = &vsr->backtrace;
-    place_active(vsr, arena);
-    backtrace->ends = vsr_take(arena, (uint32_t)vsr->settings.phrase_ends * sizeof *backtrace->ends);
-    backtrace->pointers = vsr_take(arena, (uint32_t)vsr->settings.links * sizeof *backtrace->pointers);
-    backtrace->ways = vsr_take(arena, grammar_of(vsr)->state_count * sizeof *backtrace->ways);
     vsr->result.nbest = vsr_take(arena, sizeof *vsr->result.nbest);
     vsr->result.phrases = vsr_take(arena, VSR_MAX_PHRASES * sizeof *vsr->result.phrases);
+    place_active(vsr, arena);
+    backtrace->count = vsr->settings.links;
+    backtrace->ends = vsr_take(arena, (uint32_t)vsr->settings.phrase_ends * sizeof *backtrace->ends);
+    backtrace->pointers = vsr_take(arena, (uint32_t)backtrace->count * sizeof *backtrace->pointers);
+    backtrace->ways = vsr_take(arena, grammar_of(vsr)->state_count * sizeof *backtrace->ways);
+}
+
+struct slot *vsr_begin_in_silence(struct vsr_active *active)
+{
+    return begin_in_silence(active);
+}
+
+void vsr_move_on(struct vsr *vsr, int32_t limit)
+{
+    clear_buckets(&vsr->active);
+    take_transitions(vsr, limit + (vsr->active.best << POINTER_BITS));
 }
 
 static void begin(struct vsr *vsr)
 {
-    struct slot *root = begin_in_silence(&vsr->active);
+    struct slot *root = vsr_begin_in_silence(&vsr->active);
     root->arc = vsr->settings.attention == ATTENTION_ADDRESSED;
     if (vsr->settings.asked) {
         vsr_copy(root + vsr->active.count++, root, sizeof *root);
@@ -103,16 +115,11 @@ static void begin(struct vsr *vsr)
         root->arc = (uint16_t)(1 + vsr->settings.asked);
     }
     vsr_free_unreached(vsr, 0);
+    vsr->backtrace.pointers->as.phrase.meaning = 0;
 }
 
-/* Where a token goes. The phones on either side of the node's first segment choose its units. */
-struct arrival {
-    uint32_t node, stem, arc, before, phone;
-    int joined; /* whether each phone is heard beside the other, or else beside silence */
-};
-
 /* Passes a token to a node, which takes a slot if it has none with these units and one is free. */
-static void pass_to(struct vsr *vsr, const struct arrival *to, int32_t token)
+void vsr_pass_to(struct vsr *vsr, const struct arrival *to, int32_t token)
 {
     struct vsr_active *active = &vsr->active;
     struct slot *slots = active->slots, *slot;
@@ -162,11 +169,11 @@ static VSR_OWN_REGISTERS void within_phrases(struct vsr *vsr, int32_t limit)
             to.node = inside ? node + 1 : tree.first_node[to.stem];
             if (tree.phones[to.node] == TREE_PAUSE) {
                 to.phone = VSR_SILENCE;
-                pass_to(vsr, &to, token);
+                vsr_pass_to(vsr, &to, token);
                 to.node += 2;
             }
             to.phone = tree.phones[to.node];
-            pass_to(vsr, &to, token);
+            vsr_pass_to(vsr, &to, token);
             if (to.phone == VSR_SILENCE && goes_on(vsr, to.arc))
                 vsr_offer_end(vsr, token, to.arc, to.stem, to.before);
         }
@@ -196,7 +203,7 @@ static VSR_OWN_REGISTERS void between_phrases(struct vsr *vsr, int32_t limit)
                 if (score <= limit >> POINTER_BITS) {
                     to.node = tree.first_node[to.stem];
                     to.phone = tree.phones[to.node];
-                    pass_to(vsr, &to, score << POINTER_BITS | pointer);
+                    vsr_pass_to(vsr, &to, score << POINTER_BITS | pointer);
                 }
             }
         }
@@ -216,8 +223,7 @@ static void expand(struct vsr *vsr)
         vsr_free_unreached(vsr, active->count);
     active->beam_origin = active->best;
     int32_t limit = pruning_beam(vsr) << POINTER_BITS | POINTER_MASK;
-    clear_buckets(active);
-    take_transitions(vsr, limit + (active->best << POINTER_BITS));
+    vsr_move_on(vsr, limit);
     within_phrases(vsr, limit);
     between_phrases(vsr, limit);
     uint32_t pointers = (uint32_t)(vsr->settings.links - vsr->backtrace.free);
@@ -225,5 +231,5 @@ static void expand(struct vsr *vsr)
 }
 
 const struct vsr_search vsr_grammar_search = {
-    VSR_GRAMMAR_TAG, place, begin, expand, add_scores, awaits_word, vsr_best_sentence,
+    VSR_GRAMMAR_TAG, place, begin, expand, favour_opening, add_scores, awaits_word, leader_is_complete, vsr_best_sentence,
 };

@@ -1,14 +1,5 @@
-/* The grammar search's best sentence, as its phrases. Mirrors vsrphone/search/grammar_decoder.py and
- * grammar_evidence.py. */
+/* The grammar search's best sentence, as its phrases. Mirrors vsrphone/search/grammar_decoder.py. */
 #include "grammar.h"
-
-static int32_t node_token(const struct vsr *vsr, const struct slot *slot)
-{
-    int32_t token = slot->tokens[0];
-    for (int state = 1; state < 2 * SEGMENTS; state++)
-        token = least(token, slot->tokens[state]);
-    return token - (vsr->active.best << POINTER_BITS);
-}
 
 /* Of a complete slot, with the cost of ending. */
 static int64_t final_token(const struct vsr *vsr, const struct slot *slot)
@@ -34,51 +25,29 @@ static const struct slot *best_complete(const struct vsr *vsr)
     return best;
 }
 
-/* The difference of two sums that are kept in 16 bits. */
-static int32_t since(int32_t now, uint16_t before)
+static void add_to_script(struct vsr *vsr, uint32_t arc, uint32_t leaf, int32_t margin)
 {
-    return ((now - before + 0x8000) & 0xFFFF) - 0x8000;
+    vsr_script_add(vsr, leaf, margin, flags_of(vsr, arc), end_cost_of(vsr, arc) != NO_END);
 }
 
-/* Each phrase of the best sentence, from the last to the first. */
-static void judge(struct vsr *vsr, const struct slot *best, struct vsr_winner *winner)
+/* The search is over, so the sentence's backpointers may be turned round. */
+static void write_script(struct vsr *vsr, const struct slot *best, int32_t score)
 {
-    const struct tree tree = tree_of(vsr);
-    struct vsr_phrase_evidence phrase;
-    uint32_t meaning = final_meaning(vsr, best), arc = best->arc, leaf = best->stem;
-    phrase.margin = phrase.meaning_margin = CONFIDENCE_MAX_MARGIN;
+    struct vsr_backpointer *pointers = vsr->backtrace.pointers;
+    uint32_t meaning = final_meaning(vsr, best), first = 0;
+    int32_t margin = GRAMMAR_BACKTRACE_MAX_MARGIN;
     for (const struct slot *slot = vsr->active.slots, *end = slot + vsr->active.count; slot != end; slot++) {
-        if (is_complete(vsr, slot)) {
-            int32_t gap = (int32_t)(final_token(vsr, slot) >> POINTER_BITS) - winner->score;
-            if (tree.links[slot->stem] != tree.links[leaf])
-                phrase.margin = least(phrase.margin, gap);
-            if (final_meaning(vsr, slot) != meaning)
-                phrase.meaning_margin = least(phrase.meaning_margin, gap);
-        }
+        if (is_complete(vsr, slot) && final_meaning(vsr, slot) != meaning)
+            margin = least(margin, (int32_t)(final_token(vsr, slot) >> POINTER_BITS) - score);
     }
-    int32_t gap = vsr->utterance.gap + winner->score, speech_frames = vsr->utterance.speech_frames;
-    int32_t silence_gap = vsr->utterance.silence_gap;
-    const struct vsr_backpointer *pointers = vsr->backtrace.pointers;
-    for (const struct vsr_backpointer *before = pointers + (node_token(vsr, best) & POINTER_MASK);;) {
-        phrase.gap = since(gap, before->gap);
-        phrase.speech_frames = since(speech_frames, before->speech_frames);
-        phrase.silence_gap = since(silence_gap, before->silence_gap);
-        phrase.phones = phones_up_to(&tree, leaf);
-        phrase.matters = flags_of(vsr, arc) & HASHES_MATTERS;
-        if (!vsr->phrase_confidence.image)
-            phrase.margin = phrase.meaning_margin;
-        vsr_judge_phrase(vsr, winner, &phrase);
-        if (before == pointers)
-            return;
-        arc = before->arc;
-        leaf = before->leaf;
-        gap = before->gap;
-        speech_frames = before->speech_frames;
-        silence_gap = before->silence_gap;
-        phrase.margin = before->margin;
-        phrase.meaning_margin = before->meaning_margin;
-        before = pointers + before->before;
+    for (uint32_t pointer = node_token(vsr, best) & POINTER_MASK, before; pointer; first = pointer, pointer = before) {
+        before = pointers[pointer].before;
+        pointers[pointer].before = (uint16_t)first;
     }
+    vsr_script_begin(vsr);
+    for (; first; first = pointers[first].before)
+        add_to_script(vsr, pointers[first].as.phrase.arc, pointers[first].as.phrase.leaf, pointers[first].note);
+    add_to_script(vsr, best->arc, best->stem, margin);
 }
 
 /* Sentences are traced from their end, so the phrases gather at the back of the buffer. */
@@ -102,7 +71,7 @@ static void prepend_path(struct trace *trace, uint32_t arc, uint32_t leaf, int32
     const struct vsr_backpointer *pointers = trace->vsr->backtrace.pointers;
     prepend(trace, arc, leaf);
     for (; pointer; pointer = pointers[pointer].before)
-        prepend(trace, pointers[pointer].arc, pointers[pointer].leaf);
+        prepend(trace, pointers[pointer].as.phrase.arc, pointers[pointer].as.phrase.leaf);
 }
 
 /* The fewest phrases from `start` to a sentence's end, each the first of its list: a breadth-first search. */
@@ -157,9 +126,10 @@ void vsr_best_sentence(struct vsr *vsr, struct vsr_winner *winner)
     result->nbest->entry = result->phrases->entry;
     result->nbest->stem = 0;
     if (winner) {
-        int judged = best && !(end_flags_of(vsr, best->arc) & HASHES_DECOY);
-        vsr_judge_begin(winner, judged && trace.count <= VSR_MAX_PHRASES, score);
-        if (judged)
-            judge(vsr, best, winner);
+        winner->finished = best != 0;
+        winner->is_decoy = best && end_flags_of(vsr, best->arc) & HASHES_DECOY;
+        winner->score = score;
+        if (best)
+            write_script(vsr, best, score);
     }
 }

@@ -116,9 +116,9 @@ static uint32_t ranks_kept(const struct vsr *vsr)
 
 static void place(struct vsr *vsr, struct vsr_arena *arena)
 {
+    vsr->result.nbest = vsr_take(arena, ranks_kept(vsr) * sizeof *vsr->result.nbest);
     vsr_take(arena, (0u - arena->used) % LINE_BYTES);
     place_active(vsr, arena);
-    vsr->result.nbest = vsr_take(arena, ranks_kept(vsr) * sizeof *vsr->result.nbest);
 }
 
 /* For a subtree of so many stems. */
@@ -284,27 +284,21 @@ static void offer(struct vsr_result *result, uint32_t room, const struct vsr_hyp
 }
 
 /* The best complete entry is the first of the result, and the runner-up the second. */
-static void judge(struct vsr *vsr, struct vsr_winner *winner)
+static void write_script(struct vsr *vsr, int32_t score)
 {
     const struct vsr_word_list *list = (const struct vsr_word_list *)vsr->lexicon;
     const struct vsr_hypothesis *best = vsr->result.nbest;
     const struct tree tree = tree_of(vsr);
-    struct vsr_phrase_evidence phrase;
-    phrase.gap = best->score;
-    phrase.speech_frames = vsr->utterance.speech_frames;
-    phrase.silence_gap = vsr->utterance.silence_gap;
-    phrase.phones = phones_up_to(&tree, best->stem);
-    phrase.margin = phrase.meaning_margin = vsr->result.count > 1 ? best[1].score - best->score : CONFIDENCE_MAX_MARGIN;
-    phrase.matters = 1;
+    int32_t margin = vsr->result.count > 1 && !list->synonyms ? best[1].score - best->score : GRAMMAR_BACKTRACE_MAX_MARGIN;
     if (list->synonyms) {
         const uint16_t *meanings = VSR_ARRAY(list, synonyms);
-        phrase.meaning_margin = CONFIDENCE_MAX_MARGIN;
         for (const struct slot *slot = vsr->active.slots, *end = slot + vsr->active.count; slot != end; slot++) {
             if (is_complete(vsr, slot) && meanings[tree.links[slot->stem]] != meanings[best->entry])
-                phrase.meaning_margin = least(phrase.meaning_margin, slot->score - vsr->active.best - winner->score);
+                margin = least(margin, slot->score - vsr->active.best - score);
         }
     }
-    vsr_judge_phrase(vsr, winner, &phrase);
+    vsr_script_begin(vsr);
+    vsr_script_add(vsr, best->stem, margin, HASHES_BY_ENTRY, 1);
 }
 
 static void rank(struct vsr *vsr, struct vsr_winner *winner)
@@ -326,10 +320,14 @@ static void rank(struct vsr *vsr, struct vsr_winner *winner)
             struct vsr_hypothesis guess = {gap + vsr->settings.beam, tree.links[stem], stem};
             offer(result, ranks_kept(vsr), &guess);
         }
-        vsr_judge_begin(winner, finished, result->nbest[0].score - gap);
-        judge(vsr, winner);
+        winner->finished = finished;
+        winner->is_decoy = 0;
+        winner->score = result->nbest[0].score - gap;
+        write_script(vsr, winner->score);
     }
     result->count = (uint32_t)least((int32_t)result->count, vsr->settings.nbest);
 }
 
-const struct vsr_search vsr_list_search = {VSR_WORD_LIST_TAG, place, begin, expand, add_scores, awaits_word, rank};
+const struct vsr_search vsr_list_search = {
+    VSR_WORD_LIST_TAG, place, begin, expand, favour_opening, add_scores, awaits_word, leader_is_complete, rank,
+};

@@ -62,7 +62,7 @@ static int understand(struct vsr_session *session)
 {
     const struct vsr_result *result = session->result;
     struct vsr_result whole;
-    if (!vsr_understand(session->lexicon, result, &session->meaning) || !result->accepted)
+    if (!vsr_understand(session->lexicon, result, &session->meaning) || !(result->accepted || session->meaning.doubts))
         return 0;
     uint32_t kept = session->meaning.answers ? session->phrase_count : 0;
     if (session->meaning.answers && (!session->asking.running || kept + result->phrase_count > VSR_MAX_PHRASES))
@@ -79,6 +79,8 @@ static int understand(struct vsr_session *session)
 static uint32_t take(struct vsr_session *session)
 {
     const struct vsr_meaning *meaning = &session->meaning;
+    if (session->result->refusal == VSR_CANCELLED)
+        session->asking.running = 0;
     if (!understand(session))
         return VSR_HEARD;
     if (session->screen->task->settings.attention == ATTENTION_ASLEEP)

@@ -43,16 +43,4 @@ static inline uint32_t first_leaf(const struct tree *tree, uint32_t stem)
     return stem;
 }
 
-static inline int32_t phones_up_to(const struct tree *tree, uint32_t target)
-{
-    int32_t count = 0;
-    for (uint32_t stem = 0; stem != target;) {
-        for (stem++; subtree_end(tree, stem) <= target;)
-            stem = subtree_end(tree, stem);
-        for (uint32_t node = tree->first_node[stem]; node < tree->first_node[stem + 1]; node++)
-            count += tree->phones[node] == TREE_PAUSE ? -1 : tree->phones[node] != VSR_SILENCE;
-    }
-    return count;
-}
-
 #endif

@@ -6,33 +6,34 @@ void vsr_utterance_begin(struct vsr *vsr)
     struct vsr_utterance *utterance = &vsr->utterance;
     utterance->open = 1;
     utterance->speech_frames = utterance->start = utterance->onset = utterance->end = utterance->leader_since = 0;
-    utterance->gap = utterance->silence_gap = utterance->stretch_gap = utterance->worst_stretch_gap = 0;
-    utterance->loop_units = utterance->missed_frames = utterance->imagined_frames = 0;
+    utterance->gap = utterance->silence_gap = utterance->loop_units = 0;
+    utterance->frames = utterance->frames_before = utterance->frames_to_end = utterance->frames_to_leader_end = 0;
     utterance->leader = 0;
     vsr_loop_begin(vsr);
 }
 
-void vsr_utterance_note(struct vsr *vsr, const struct vsr_leader *leader, int32_t time)
+void vsr_utterance_note(struct vsr *vsr, const struct vsr_leader *leader, int32_t loop_rise, int32_t time)
 {
     struct vsr_utterance *utterance = &vsr->utterance;
-    int32_t loop_rise = vsr_loop_add_scores(vsr), gap = leader->rise - loop_rise;
-    utterance->gap += gap;
+    utterance->frames++;
+    utterance->gap += leader->rise - loop_rise;
     utterance->silence_gap += vsr->emission.scores[VSR_SILENCE] - loop_rise;
-    utterance->stretch_gap = most(utterance->stretch_gap + gap - UTTERANCE_STRETCH_ALLOWANCE, 0);
-    utterance->worst_stretch_gap = most(utterance->worst_stretch_gap, utterance->stretch_gap);
+    if (leader->speaks)
+        utterance->frames_to_leader_end = utterance->frames;
     if (leader->identity != utterance->leader) {
         utterance->leader = leader->identity;
         utterance->leader_since = time;
     }
     if (leader->speaks || vsr->loop.scores[VSR_SILENCE] - loop_rise > UTTERANCE_SPEECH_MARGIN) {
-        if (!utterance->speech_frames)
+        if (!utterance->speech_frames) {
             utterance->start = utterance->onset = time;
+            utterance->frames_before = utterance->frames - 1;
+        }
         if (utterance->silence_gap < UTTERANCE_ONSET_EVIDENCE)
             utterance->onset = most(utterance->onset, time - UTTERANCE_ONSET_FRAMES);
         utterance->speech_frames++;
         utterance->loop_units += vsr->loop.live_units;
-        utterance->missed_frames += !leader->speaks;
-        utterance->imagined_frames += vsr->loop.scores[VSR_SILENCE] == loop_rise;
+        utterance->frames_to_end = utterance->frames;
         utterance->end = time + 1;
     }
 }
@@ -55,11 +56,6 @@ enum vsr_endpoint vsr_utterance_endpoint(const struct vsr *vsr, int32_t time, in
     return stable ? VSR_END_UNLESS_PAUSED : VSR_GO_ON;
 }
 
-static int was_noise(const struct vsr_utterance *utterance, int32_t confidence)
-{
-    return utterance->silence_gap < UTTERANCE_CLEAR_EVIDENCE && confidence <= UTTERANCE_NOISE_LOGIT && !utterance->trimmed;
-}
-
 int vsr_utterance_conclude(struct vsr *vsr, const struct vsr_winner *winner)
 {
     const struct vsr_utterance *utterance = &vsr->utterance;
@@ -67,10 +63,7 @@ int vsr_utterance_conclude(struct vsr *vsr, const struct vsr_winner *winner)
     int32_t by_entry = utterance->silence_gap - utterance->gap - winner->score;
     if (utterance->silence_gap < UTTERANCE_LOOP_EVIDENCE && by_entry < UTTERANCE_ENTRY_EVIDENCE && !utterance->trimmed)
         return 0;
-    result->confidence = winner->finished ? vsr_confidence(vsr, winner) : VSR_NO_CONFIDENCE;
-    result->accepted = result->confidence >= vsr->settings.least_confidence;
-    if (!result->accepted && vsr->phrase_confidence.image && was_noise(utterance, result->confidence))
-        return 0;
+    vsr_judge(vsr, winner);
     result->start_frame = most(utterance->onset, 0);
     result->end_frame = most(utterance->end, 0);
     return 1;

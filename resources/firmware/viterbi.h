@@ -54,6 +54,7 @@ static inline uint16_t *bucket_of(const struct vsr_active *active, uint32_t hash
 static inline void place_active(struct vsr *vsr, struct vsr_arena *arena)
 {
     struct vsr_active *active = &vsr->active;
+    vsr->review.shared_from = arena->used;
     active->capacity = (uint32_t)vsr->settings.active_nodes;
     active->slots = vsr_take(arena, active->capacity * sizeof(struct slot));
     active->buckets = vsr_take(arena, buckets_for(active->capacity) * sizeof *active->buckets);
@@ -75,7 +76,7 @@ static inline struct slot *begin_in_silence(struct vsr_active *active)
     set_exit(root, DEAD);
     root->node = root->stem = root->score = 0;
     active->count = 1;
-    active->best = active->beam_origin = 0;
+    active->best = active->beam_origin = active->has_begun = 0;
     return root;
 }
 
@@ -196,6 +197,17 @@ static inline struct slot *add_node(struct vsr *vsr, uint16_t *bucket, struct un
     return slot;
 }
 
+static void favour_opening(struct vsr *vsr, int32_t rebate)
+{
+    struct slot *slot = vsr->active.slots;
+    for (int32_t left = least((int32_t)vsr->active.count, 2); left && !slot->stem; left--, slot++) {
+        int32_t score = second_of(slot, LAST_SEGMENT) >> POINTER_BITS;
+        vsr->active.has_begun |= score >= FRAMES_RESTART_COST;
+        score = (vsr->active.has_begun ? FRAMES_RESTART_COST : score) - rebate;
+        set_segment(slot, LAST_SEGMENT, first_of(slot, LAST_SEGMENT), score * (1 << POINTER_BITS));
+    }
+}
+
 /* Adds the frame's unit scores, and finds the best. Of equal scores, the first slot's is the best.
  * It goes backwards, and so begins and ends with the slots that the other passes leave and need in the cache. */
 static void add_scores(struct vsr *vsr, struct vsr_leader *leader)
@@ -227,6 +239,11 @@ static void add_scores(struct vsr *vsr, struct vsr_leader *leader)
     leader->rise = best - vsr->model->loop_penalty;
     leader->identity = best_slot->stem;
     leader->speaks = vsr->active.speaks = best_slot->units[segment] != VSR_SILENCE;
+}
+
+static int leader_is_complete(const struct vsr *vsr)
+{
+    return is_complete(vsr, vsr->active.best_slot);
 }
 
 static int awaits_word(const struct vsr *vsr, int unfinished)

@@ -50,7 +50,7 @@ static const struct vsr_search *search_for(const struct vsr_task *task)
     if (!sound || model->version != VSR_IMAGE_VERSION || lexicon->version != VSR_IMAGE_VERSION)
         return 0;
     int32_t slots = task->settings.active_nodes;
-    if (slots < 1 || slots > IMAGE_MAX_ACTIVE_NODES || !vsr_emission_can_run(task))
+    if (slots < 1 || task->settings.review_frames < 2 || slots > IMAGE_MAX_ACTIVE_NODES || !vsr_emission_can_run(task))
         return 0;
     for (uint32_t index = 0; index < sizeof searches / sizeof *searches; index++) {
         if (searches[index]->tag == lexicon->tag)
@@ -75,9 +75,7 @@ static void place_model(struct vsr *vsr, const struct vsr_model *model, uint8_t 
     vsr_network_place(&vsr->stream.vad, model, &model->vad, arena);
     vsr_network_place(&vsr->stream.projection, model, &model->projection, arena);
     vsr_network_place(&vsr->confidence, model, &model->confidence, arena);
-    vsr->phrase_confidence.image = 0;
-    if (model->phrase_confidence.layer_count)
-        vsr_network_place(&vsr->phrase_confidence, model, &model->phrase_confidence, arena);
+    vsr_network_place(&vsr->word_confidence, model, &model->word_confidence, arena);
     ends[VSR_LAYERS] = arena->used;
     vsr_loop_place(vsr, arena);
     ends[VSR_LOOP] = arena->used;
@@ -95,6 +93,7 @@ static void place_task(struct vsr *vsr, const struct vsr_task *task, uint32_t *e
         task->techniques(vsr);
     ends[VSR_ATOMS] = arena.used;
     vsr->search->place(vsr, &arena);
+    vsr_review_place(vsr, &arena);
     ends[VSR_SEARCH_SPACE] = arena.used;
 }
 
@@ -168,7 +167,30 @@ static void adapt_beam(struct vsr_active *active, const struct vsr_settings *set
     active->beam = least(beam, settings->beam);
 }
 
-static void search_frame(struct vsr *vsr, int32_t time)
+/* A pause takes in any sound, for at most this score. */
+void vsr_add_lenient_scores(struct vsr *vsr, const struct vsr_search *search, int32_t pause, struct vsr_leader *leader)
+{
+    uint16_t *score = vsr->emission.scores + VSR_SILENCE, silence = *score;
+    *score = (uint16_t)least(silence, pause);
+    search->add_scores(vsr, leader);
+    *score = silence;
+}
+
+static void add_scores(struct vsr *vsr, int32_t loop_rise, int whole, struct vsr_leader *leader)
+{
+    int32_t awake = whole ? FRAMES_GARBAGE : FRAMES_GARBAGE_WITHIN;
+    int32_t garbage = vsr->settings.attention == ATTENTION_ASLEEP ? FRAMES_GARBAGE_ASLEEP : awake;
+    for (int index = 0; index < RIVALS_HESITATION_PHONES; index++) {
+        const uint16_t *bests = vsr->loop.segment_bests + 3 * vsr->model->hesitations[index];
+        garbage = least(garbage, FRAMES_GARBAGE + least(bests[0], least(bests[1], bests[2])) - loop_rise);
+    }
+    int32_t pause = least(vsr->emission.scores[VSR_SILENCE], loop_rise + garbage);
+    vsr->search->favour_opening(vsr, most(pause - loop_rise - FRAMES_GARBAGE, 0));
+    vsr_add_lenient_scores(vsr, vsr->search, pause, leader);
+}
+
+/* Returns whether a wake phrase has ended amid talk. */
+static int search_frame(struct vsr *vsr, int32_t time)
 {
     struct vsr_leader leader;
     if (!vsr->utterance.open) {
@@ -181,16 +203,22 @@ static void search_frame(struct vsr *vsr, int32_t time)
         vsr->active.beam = vsr->settings.beam;
     }
     VSR_STAGE(VSR_SEARCH);
+    int whole = vsr->utterance.frames && vsr->search->leader_is_complete(vsr);
     adapt_beam(&vsr->active, &vsr->settings);
     vsr->search->expand(vsr);
     VSR_STAGE(VSR_CONFIDENCE);
     vsr_loop_expand(vsr);
     VSR_STAGE(VSR_EMISSION);
     vsr->status.scored_units = vsr_score_units(vsr, vsr->stream.vector);
-    VSR_STAGE(VSR_SEARCH);
-    vsr->search->add_scores(vsr, &leader);
     VSR_STAGE(VSR_CONFIDENCE);
-    vsr_utterance_note(vsr, &leader, time);
+    int32_t loop_rise = vsr_loop_add_scores(vsr);
+    vsr_record(vsr, loop_rise);
+    VSR_STAGE(VSR_SEARCH);
+    add_scores(vsr, loop_rise, whole, &leader);
+    VSR_STAGE(VSR_CONFIDENCE);
+    vsr_utterance_note(vsr, &leader, loop_rise, time);
+    int talks_on = vsr->utterance.frames_to_end - vsr->utterance.frames_to_leader_end >= FRAMES_TALK_AFTER_WAKING_FRAMES;
+    return vsr->settings.attention == ATTENTION_ASLEEP && talks_on && vsr->search->leader_is_complete(vsr);
 }
 
 static int has_ended(const struct vsr *vsr, enum vsr_fate fate, int32_t time)
@@ -212,14 +240,13 @@ static const struct vsr_result *step(struct vsr *vsr, const int16_t *samples, in
     vsr->status.scored_units = 0;
     if (!vsr->utterance.open)
         vsr->status.live_search_bytes = 0;
-    if (fate >= VSR_PROJECTED)
-        search_frame(vsr, time - vsr->model->delay_frames);
+    int woken = fate >= VSR_PROJECTED && search_frame(vsr, time - vsr->model->delay_frames);
     if (fate == VSR_PROJECTED)
         time -= vsr->model->delay_frames;
     if (!vsr->utterance.open)
         return 0;
     VSR_STAGE(VSR_SEARCH);
-    if (!closes && !has_ended(vsr, fate, time))
+    if (!closes && !woken && !has_ended(vsr, fate, time))
         return 0;
     vsr->utterance.open = 0;
     vsr->utterance.trimmed = closes && vsr->frames <= UTTERANCE_TRIMMED_ROWS;

@@ -53,6 +53,7 @@ struct vsr_settings {
     int32_t mean_nodes;        /* a long list's budget for each frame, or 0 for no pacing */
     int32_t attention;         /* 0 asleep, 1 overhearing, 2 attentive, 3 addressed: see vsrphone/attention.py */
     int32_t asked;             /* a meaning's `asks`, to hear the answer too; or 0 */
+    int32_t review_frames;     /* even: so many of an utterance's last are kept, to hold its words against rivals */
 };
 
 struct vsr;
@@ -79,6 +80,9 @@ struct vsr_phrase {
     uint32_t entry;
 };
 
+/* VSR_OTHER_WORD is also for a number that is out of range. */
+enum vsr_refusal { VSR_NOT_REFUSED, VSR_UNSURE, VSR_OTHER_WORD, VSR_CANCELLED };
+
 /* A word list gives up to `nbest` hypotheses and no phrases. A grammar gives one hypothesis, and its phrases. */
 struct vsr_result {
     int32_t accepted;
@@ -87,6 +91,8 @@ struct vsr_result {
     uint32_t count, phrase_count;
     struct vsr_hypothesis *nbest; /* best first, each entry once */
     struct vsr_phrase *phrases;
+    int32_t refusal;  /* a `vsr_refusal` */
+    uint32_t doubted; /* the one phrase that keeps it from being accepted, counted from 1; or 0 */
 };
 
 /* What a result means. Texts are UTF-8, and point into the lexicon's image or into the meaning itself. */
@@ -104,6 +110,7 @@ struct vsr_meaning {
     int declines;  /* whether that answer is a no */
     const char *reply; /* with its slots filled; null if there is none, or a question comes first */
     char text[VSR_TEXT_BYTES];
+    int doubts; /* whether the question is for a slot that was not heard well enough */
 };
 
 /* `awake` is for the seconds after a wake phrase or a command, or for push-to-talk. It may be `task` again. */

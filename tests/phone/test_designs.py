@@ -90,7 +90,7 @@ def test_a_number_that_is_only_read_out_is_not_dialled(speak, said, screen, digi
     recognizer = Recognizer(phone.listening().compile(), "large", sample_rate=rate)
     [result] = recognizer.feed(samples) + recognizer.finish()
     phone.hear(result)
-    assert result.text == f"{said} two four six one"
+    assert result.accepted == bool(digits)
     assert (phone.state.screen, phone.state.digits, phone.state.choices) == (screen, digits, ())
 
 

@@ -41,6 +41,8 @@ def test_the_best_path_and_its_score_are_those_of_static_composition(seed, cross
     model, grammar, chance = load_model("classic"), parse_grammar(WEIGHTED), random.Random(seed)
     rows = babble(model, chance, [spoken.variants[0] for spoken in chance.choices(grammar.spoken, k=3)])
     decoder, total = GrammarDecoder(grammar, model, Settings(cross_word=cross_word, **UNPRUNED)), 0
+    manner = decoder.stages.manner  # a static network has pauses of silence alone, and no false starts
+    manner.garbage = manner.garbage_within = manner.restart_cost = 1 << 20
     for row in range(len(rows.fates)):
         decoder.advance(rows, row, row + 1, 0)
         total += decoder.search.active.state.best

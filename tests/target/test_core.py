@@ -26,6 +26,7 @@ WORDS = ["call", "call home", "call the office", "cat", "read", "red", "play mus
 PHRASES = ["dial <number>", "call <contact> [on mobile]", "call <contact> at work please", "main menu"]
 SYLLABLES = ["ba", "de", "ko", "mi", "ru", "sa", "ti", "lo", "ne", "ga", "fu", "pe"]
 NAMES = [a + b + c for a in SYLLABLES for b in SYLLABLES for c in ("n", "s", "ter")]
+REFUSALS = {None: 0, "unsure": 1, "other word": 2, "out of range": 2, "cancelled": 3}
 SAID = ["call the office", "main menu", "call home on mobile", "the weather is lovely", "dial five one two"]
 
 
@@ -56,7 +57,8 @@ class Shadow:
         if result := frame.result:
             assert core.nbest == list(result.nbest[:shown])
             assert result.confidence == (0 if core.confidence == NO_CONFIDENCE else probability(core.confidence))
-            assert result.accepted == core.accepted
+            assert (result.accepted, REFUSALS[result.refusal]) == (core.accepted, core.refusal)
+            assert core.doubted or not result.doubted
             assert (result.start, result.end) == (core.start_frame * FRAME_SECONDS, core.end_frame * FRAME_SECONDS)
             self.results.append(result)
         elif so_far := self.device.so_far():
@@ -134,7 +136,7 @@ def test_they_agree_on_a_decoy(talk, text, action, accepted):
     assert (first.text, first.accepted, first.confidence > 0) == ("call the office", accepted, accepted)
 
 
-def test_a_faint_and_doubtful_sound_gives_no_result_in_either_unless_nothing_is_rejected(talk):
+def test_grunts_are_refused_in_both_and_not_hidden(talk):
     """The grunts are scraps of talk, played backwards."""
     pieces = talk[:80_000].reshape(-1, 1000)[:, ::-1]
     grunts = pieces[np.abs(pieces).mean(axis=1) > 1000][:20] * np.hanning(1000)
@@ -143,12 +145,13 @@ def test_a_faint_and_doubtful_sound_gives_no_result_in_either_unless_nothing_is_
 
     def heard(settings):
         recognizer = shadowed(compile_plain(WORDS), "standard", settings)
-        return {(one.start, one.text, one.confidence) for one in recognizer.feed(sound) + recognizer.finish()}
+        return {
+            (one.start, one.text, one.confidence, one.refusal) for one in recognizer.feed(sound) + recognizer.finish()
+        }
 
     kept, every = heard(Settings()), heard(Settings(reject=False))
-    assert kept < every
-    assert all(confidence < 0.3 for *_, confidence in every - kept)
-    assert max(kept)[1] == "call the office"
+    assert {one[:3] for one in kept} == {one[:3] for one in every} and len(kept) > 1
+    assert [text for _, text, _, refusal in kept if not refusal] == ["call the office"]
 
 
 def test_a_recording_trimmed_into_its_word_has_a_result_in_both(speak):

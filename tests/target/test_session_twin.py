@@ -18,8 +18,9 @@ SENTENCES = [
     *("bake pizza for twenty no eighteen minutes", "bake for ten minutes", "twelve", "make it forty minutes"),
     *("pause the oven", "carry on", "switch it off", "it looks like rain again"),
     *("clean yourself", "yes please", "no thanks"),
+    *("hello kitchen bake pizza for two hundred minutes", "bake pasta for ten minutes", "pizza never mind"),
 ]
-ENDING = ["hello kitchen bake pizza for ten minutes", "switch it off"]
+ENDING = ["hello kitchen bake pizza for ten minutes", "pause the oven", "switch it off"]
 
 
 @pytest.fixture(scope="module")

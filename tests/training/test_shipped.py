@@ -26,7 +26,7 @@ def changed_parts(model):
 def test_a_refit_changes_the_confidences_and_nothing_else(tmp_path):
     (model,) = make(tmp_path, "--only", "classic", "--refit").values()
     assert model.name == "classic"
-    assert changed_parts(model) == {"confidence", "phrase_confidence"}
+    assert changed_parts(model) == {"confidence", "word_confidence"}
 
 
 def test_networks_that_train_on_keep_their_vad_and_units_and_still_hear(tmp_path):
@@ -34,7 +34,7 @@ def test_networks_that_train_on_keep_their_vad_and_units_and_still_hear(tmp_path
     assert made.keys() == {"large", "standard"}
     samples, _ = soundfile.read(RESOURCES / "clips" / "play-music.flac")
     for model in made.values():
-        assert changed_parts(model) == {"projection", "hmm", "confidence", "phrase_confidence"}
+        assert changed_parts(model) == {"projection", "hmm", "confidence", "word_confidence"}
         recognizer = Recognizer(["play music", "pause music", "play news"], model, Settings(reject=False))
         assert [result.text for result in recognizer.feed(samples) + recognizer.finish()] == ["play music"]
 

@@ -21,13 +21,12 @@ from vsrphone.frontend.stream import EDGE_FRAMES
 from vsrphone.paths import MODELS
 from vsrphone.storage import write_atomically
 
-KIND = container.Kind(b"MODL", "model", 2)
+KIND = container.Kind(b"MODL", "model", 3)
 SUFFIX = ".vsrm"
 DEFAULT_MODEL = "standard"
 DICTATION_MODEL = "large"  # takes the shipped default model's place in dictation
 SILENCE = 0  # both the phone and its one unit
 CONFIDENCE_INPUTS = 16
-PHRASE_INPUTS = 10
 USUAL_PHRASE_PENALTY = 24
 MIN_PAIRED_DELAY = 7  # a device has caught up with the gate's queue by the first vector that is searched
 
@@ -36,7 +35,7 @@ _NETWORKS = {
     "vad": {1: FEATURES},
     "projection": {DIMENSIONS: FEATURES, 2 * DIMENSIONS: PAIR_INPUTS},
     "confidence": {1: CONFIDENCE_INPUTS},
-    "phrase_confidence": {1: PHRASE_INPUTS},
+    "word_confidence": {1: CONFIDENCE_INPUTS},
 }
 FOR_THE_SEARCH = "loop_penalty", "skip_penalty", "phrase_penalty", "language_percent"  # a recipe gives these
 _NUMBERS = {"delay_frames": (EDGE_FRAMES, 32)} | dict.fromkeys(FOR_THE_SEARCH, (0, 255))
@@ -59,7 +58,7 @@ class Model:
     loop_penalty: int  # for each frame of a segment after its second
     skip_penalty: int  # for a segment of one frame
     confidence: Network
-    phrase_confidence: Network | None = None
+    word_confidence: Network
     # For each phrase of a grammar after the first, so that a breath does not become a short word.
     phrase_penalty: int = USUAL_PHRASE_PENALTY
     # Of `Settings.language_weight`. A model whose frames repeat less of each other's evidence needs less of it.
@@ -86,7 +85,7 @@ class Model:
     def arrays(self) -> dict[str, np.ndarray]:
         """All that a device holds of the model, by name."""
         arrays = {"typical_shape": self.typical_shape, "unit_base": self.unit_base, "unit_offsets": self.unit_offsets}
-        parts = {part: network.stored(layers) for part in _NETWORKS if (layers := getattr(self, part))}
+        parts = {part: network.stored(getattr(self, part)) for part in _NETWORKS}
         parts["hmm"] = self.hmm._asdict()
         for part, fields in parts.items():
             arrays |= {f"{part}.{name}": value for name, value in fields.items() if isinstance(value, np.ndarray)}
@@ -159,6 +158,12 @@ def _model(file: container.Contents, name: str) -> Model:
     projection, delay = _network(file, "projection"), numbers["delay_frames"]
     suits = not is_paired(projection) or (delay % 2 and delay >= MIN_PAIRED_DELAY)
     file.require(suits, "the delay does not suit the projection")
+    # Before version 3, the confidence read other evidence. That of the shipped model of the same kind takes its place.
+    judging = (
+        file
+        if file.version > 2
+        else container.read(KIND, model_path(DEFAULT_MODEL if is_paired(projection) else "classic"))
+    )
     return Model(
         name=name,
         phones=tuple(phones),
@@ -171,8 +176,8 @@ def _model(file: container.Contents, name: str) -> Model:
         unit_offsets=offsets,
         loop_penalty=numbers["loop_penalty"],
         skip_penalty=numbers["skip_penalty"],
-        confidence=_network(file, "confidence"),
-        phrase_confidence=_network(file, "phrase_confidence") if "phrase_confidence.layers" in file.arrays else None,
+        confidence=_network(judging, "confidence"),
+        word_confidence=_network(judging, "word_confidence"),
         phrase_penalty=numbers["phrase_penalty"],
         language_percent=numbers["language_percent"],
         continuous=continuous,

@@ -14,16 +14,17 @@ import numpy as np
 
 from vsrphone.acoustic.emission import SCORES_PER_NAT
 from vsrphone.attention import Attention
-from vsrphone.compiler.automaton import Automaton
+from vsrphone.compiler.automaton import Automaton, Mark
 from vsrphone.compiler.hashes import Hashes, hashes_of
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.lists import Label, WordList
 from vsrphone.compiler.meanings import Meanings, meanings_of
-from vsrphone.compiler.reading import Reading, interpret
+from vsrphone.compiler.reading import Reading, Said, interpret
 from vsrphone.compiler.typed import Place, Typed
 from vsrphone.design.design import Design
 from vsrphone.design.entry import Entry
 from vsrphone.design.rules import Rule
+from vsrphone.design.values import Sign
 
 NO_END = 0xFFFF
 ANSWER_LEAD = 32  # while a question is open, a command costs this much more than an answer that sounds the same
@@ -81,6 +82,16 @@ class Grammar(Lexicon):
         return len(self.automaton.starts)
 
     @cached_property
+    def most_phones(self) -> int:
+        longest = [0] * len(self.automaton.ends)
+        for arc in self.automaton.arcs:  # a state has a higher number than the one from which it was first reached
+            if arc.target > arc.source and arc.label.words.lexicon and Mark("tag", Sign.CORRECTS) not in arc.marks:
+                longest[arc.target] = max(
+                    longest[arc.target], longest[arc.source] + arc.label.words.lexicon.most_phones
+                )
+        return max(longest)
+
+    @cached_property
     def meanings(self) -> Meanings:
         return meanings_of(self.automaton, self.rules)
 
@@ -90,6 +101,10 @@ class Grammar(Lexicon):
 
     def question_number(self, entry: Entry, slot: str) -> int:
         return self.questions[entry][slot].number if entry in self.questions else 0
+
+    def slot_on(self, arc: int) -> str:
+        """The outermost slot that an arc's words belong to, or ""."""
+        return next((piece.slot for piece in self.meanings.arcs[arc - self.openings] if isinstance(piece, Said)), "")
 
     def reading_of(self, path: Path) -> Reading:
         arcs = self.automaton.arcs

@@ -36,8 +36,8 @@ if TYPE_CHECKING:
     from vsrphone.compiler.lists import WordList
 
 MASK = 0xFFFF
-# Of an arc: its entries have hashes; what it says tells what is meant, and is no "please".
-BY_ENTRY, MATTERS = 1, 2
+# Of an arc: its entries have hashes; its words may as well be missing, as "please" may.
+BY_ENTRY, FILLS = 1, 2
 # Of a state: no more is waited for there; a sentence that ends there is a decoy.
 SETTLED, DECOY = 1, 2
 _NUMERAL = re.compile(r"(-?)(0|[1-9][0-9]{0,8})(\.[0-9]+)?")
@@ -159,8 +159,7 @@ def hashes_of(grammar: "Grammar") -> Hashes:
                 lists.append(hashes)
                 used += len(hashes)
         own, offset = hash_of(before, is_jsgf), offsets[key]
-        matters = bool(own or offset is not None) if is_jsgf else Sign.ENDS not in before
-        rows.append((own, BY_ENTRY * (offset is not None) | MATTERS * matters, offset or 0))
+        rows.append((own, BY_ENTRY * (offset is not None) | FILLS * (Sign.FILLS in before), offset or 0))
         if Sign.ENDS not in before and Sign.CORRECTS not in before:
             unsettled.add(arc.source)
     end_flags = [

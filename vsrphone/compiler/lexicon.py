@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from vsrphone.attention import Attention
 from vsrphone.compiler.hashes import synonyms_of
 from vsrphone.compiler.reading import Reading, reading_of_entry
+from vsrphone.compiler.rivals import OwnWords, Rivals, rivals_for
 from vsrphone.compiler.tree import LINK_BITS, LINK_MASK, STATES_PER_NODE, Tree, build_tree
 from vsrphone.compiler.typed import Phrases, Typed
 from vsrphone.design.design import Design, Plan
@@ -16,7 +17,7 @@ from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
 from vsrphone.language.phones import language_of
-from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, default_pronouncer
+from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, default_pronouncer, pronouncer_with
 from vsrphone.limits import MAX_ENTRIES
 
 
@@ -32,6 +33,8 @@ class Lexicon:
     resting: Attention = field(default=Attention.ATTENTIVE, kw_only=True)  # while nobody has addressed the device
     plan: Plan = field(default=Plan(), kw_only=True)  # of its design
     origin: Design | None = field(default=None, kw_only=True)  # its whole design, if that has screens
+    pronouncer: Pronouncer | None = field(default=None, kw_only=True)  # for its rivals; by default its language's
+    own_words: OwnWords = field(default=OwnWords(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Lexicon of {len(self.entries)} entries in {self.stems} stems>"
@@ -48,6 +51,15 @@ class Lexicon:
     def bytes(self) -> int:
         """Of the tree in flash. The entries' texts are not part of it."""
         return sum(array.nbytes for array in self.tree)
+
+    @property
+    def rivals(self) -> Rivals:
+        return rivals_for(self.pronouncer or pronouncer_with(self.phones), self.own_words)
+
+    @functools.cached_property
+    def most_phones(self) -> int:
+        """Of any sentence without a repeat."""
+        return max(len(ways.variants[0].replace(bytes([PAUSE]), b"")) for ways in self.spoken)
 
     @functools.cached_property
     def synonyms(self) -> np.ndarray:
@@ -131,7 +143,7 @@ def compile_tree(entries: Sequence[Entry], source: str, pronouncer: Pronouncer, 
     if not usable:
         cause = f"no usable entry ({skipped[0].text[:40]!r}: {skipped[0].reason})" if skipped else "no entries"
         raise VocabularyError(f"{source}: has {cause}")
-    return lexicon_of(tuple(usable.values()), spoken, pronouncer.phones, tuple(skipped))
+    return replace(lexicon_of(tuple(usable.values()), spoken, pronouncer.phones, tuple(skipped)), pronouncer=pronouncer)
 
 
 def lexicon_of(

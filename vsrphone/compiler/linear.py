@@ -1,7 +1,7 @@
 """The linear lexicon, which the stem tree is compared with: every pronunciation is a stem of its own."""
 
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.tree import Tree, build_tree
@@ -25,13 +25,5 @@ def laid_out(lexicon: Lexicon, settings: Settings) -> Lexicon:
         variants = [variant for ways in lexicon.spoken for variant in ways.variants]
         owners = [index for index, ways in enumerate(lexicon.spoken) for _ in ways.variants]
         _flat_trees[lexicon] = build_tree(variants, owners, sharing=False)
-    return LinearLexicon(
-        lexicon.entries,
-        lexicon.spoken,
-        lexicon.skipped,
-        lexicon.phones,
-        _flat_trees[lexicon],
-        lexicon,
-        resting=lexicon.resting,
-        plan=lexicon.plan,
-    )
+    own = {field.name: getattr(lexicon, field.name) for field in fields(lexicon)}
+    return LinearLexicon(**own | {"tree": _flat_trees[lexicon], "source": lexicon})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from vsrphone.attention import Attention
 from vsrphone.design.contacts import spoken_names
 from vsrphone.design.design import FIRST_SCREEN, LIST, Design
-from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.entry import FRAMING, MANNERS, Entry, Role
 from vsrphone.design.screens import CHOICE, named_screens, names_in, screen_names
 from vsrphone.design.values import CONTACT
 from vsrphone.errors import VocabularyError
@@ -52,8 +52,8 @@ class Screen:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """In order of precedence: those of the best five, the screen's own, the global ones. Lists are none."""
-        alive = [entry for entry in self.design.entries if entry.role is not Role.LIST]
+        """In order of precedence: those of the best five, the screen's own, the global ones."""
+        alive = [entry for entry in self.design.entries if entry.is_command or entry.role in FRAMING]
         if not self.names:
             return alive
         known = {*screens_of(self.design), CHOICE}
@@ -107,6 +107,7 @@ class Screen:
     def _compile(self, pronouncer: "Pronouncer | None") -> "Lexicon":
         # These load numba, which the window must not wait for before it appears.
         from vsrphone.compiler.lexicon import compile_tree
+        from vsrphone.compiler.rivals import own_words
         from vsrphone.compiler.sentences import sentences_of
         from vsrphone.compiler.tables import compile_rules
         from vsrphone.language.pronouncer import pronouncer_for
@@ -115,14 +116,16 @@ class Screen:
         pronouncer, source = pronouncer or pronouncer_for(design.plan.language), design.source or "the vocabulary"
         if design.rules:
             return compile_rules([design.rules] * 2, source, pronouncer, design.skipped)
+        manners = [entry for entry in design.entries if entry.role in MANNERS]
+        own = own_words(manners)
         if not any(entry.role in FRAMING or entry.addressed or entry.confirm or entry.is_pattern for entry in entries):
-            return compile_tree(entries, source, pronouncer, design.skipped)
+            return replace(compile_tree(entries, source, pronouncer, design.skipped), own_words=own)
         lists = [entry for entry in design.entries if entry.role is Role.LIST]
         members = {CONTACT: spoken_names(design.entries), **design.lists}
-        heard = replace(design, entries=(*entries, *lists), lists=members)
-        starts, questions, skipped = sentences_of(heard, pronouncer)
+        heard = replace(design, entries=(*entries, *lists, *manners), lists=members)
+        starts, questions, skipped = sentences_of(heard, pronouncer, own.corrections)
         grammar = compile_rules([[rule] for rule in starts], source, pronouncer, (*design.skipped, *skipped))
-        return replace(grammar, questions=questions, design=heard)
+        return replace(grammar, questions=questions, design=heard, own_words=own)
 
 
 def compile_design(words: Words, pronouncer: "Pronouncer | None" = None, *, screen: str = "") -> "Lexicon":

@@ -15,7 +15,7 @@ from vsrphone.compiler.commands import CONFIRMATION, Answer, Branch, pattern_of,
 from vsrphone.compiler.grammar import Question
 from vsrphone.compiler.slots import Scope, lists_by_use
 from vsrphone.design.design import Design
-from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.entry import AROUND, Entry, Role
 from vsrphone.design.rules import (
     NO_SOURCE,
     NULL,
@@ -46,18 +46,21 @@ class Sentences(NamedTuple):
     skipped: list[Skipped]
 
 
-def sentences_of(design: Design, pronouncer: Pronouncer) -> Sentences:
-    """All entries of `design` are heard. Of two commands that are said alike, the earlier counts."""
-    frame: dict[Role, list[Entry]] = {role: [] for role in (*FRAMING, Role.LIST)}
+def sentences_of(design: Design, pronouncer: Pronouncer, corrections: Sequence[str] | None = None) -> Sentences:
+    """All entries of `design` are heard. Of two commands that are said alike, the earlier counts.
+
+    `corrections` take the place of the language's.
+    """
+    frame: dict[Role, list[Entry]] = {role: [] for role in (*AROUND, Role.LIST)}
     commands: list[Entry] = []
     for entry in design.entries:
         frame.get(entry.role, commands).append(entry)
-    parts = _Parts(design, frame, pronouncer)
+    parts = _Parts(design, frame, pronouncer, corrections)
     said = Shared(parts.sentence(commands))
     decoys = [parts.decoy(parts.words_of([entry]), entry) for entry in frame[Role.DECOY]]
     if frame[Role.WAKE]:
         usual: Expansion = Shared(
-            Series((parts.words_of(frame[Role.WAKE]), _any_of(said, Tagged(NULL, frame[Role.WAKE][0]))))
+            Series((Repeat(parts.words_of(frame[Role.WAKE])), _any_of(said, Tagged(NULL, frame[Role.WAKE][0]))))
         )
         addressed: Expansion = _any_of(usual, said, *decoys)
     else:
@@ -77,14 +80,19 @@ def _any_of(*branches: Expansion) -> Choice:
     return Choice(branches, (0.0,) * len(branches))
 
 
-def _plain(texts: Sequence[str], pronouncer: Pronouncer, nats: float = 0.0) -> Listed:
+def _known(texts: Sequence[str], pronouncer: Pronouncer) -> list[str]:
     """A language's own words, but for those that a user's dictionary lacks."""
-    entries = tuple(Entry(text) for text in texts if all(map(pronouncer.lookup, text.split())))
-    return Listed(entries, ((),) * len(entries), (nats,) * len(entries) if nats else ())
+    return [text for text in texts if all(map(pronouncer.lookup, text.split()))]
+
+
+def _plain(texts: Sequence[str], nats: float = 0.0) -> Listed:
+    return Listed(tuple(map(Entry, texts)), ((),) * len(texts), (nats,) * len(texts) if nats else ())
 
 
 class _Parts:
-    def __init__(self, design: Design, frame: dict[Role, list[Entry]], pronouncer: Pronouncer) -> None:
+    def __init__(
+        self, design: Design, frame: dict[Role, list[Entry]], pronouncer: Pronouncer, corrections: Sequence[str] | None
+    ) -> None:
         language = language_for(pronouncer.language)
         self.scope = Scope(design.entries, design.lists, language.code)
         self.references: dict[str, Rule] = {}
@@ -93,11 +101,12 @@ class _Parts:
         self._numbers: dict[str, int] = {}
         self._alone: dict[str, Shared] = {}
         self._rests: dict[str, Shared] = {}
-        self._before = optional(self.words_of(frame[Role.BEFORE]))
-        self._ending = Shared(Series((Marker(Sign.ENDS), optional(self.words_of(frame[Role.AFTER])))))
-        self._correction = Series((Marker(Sign.CORRECTS), _plain(language.corrections, pronouncer, _CORRECTION_NATS)))
-        self._answer_opening = _any_of(self._before, _plain(language.before_answers, pronouncer))
-        self._answer_closing = _plain(language.after_answers, pronouncer)
+        self._before = self._filler(frame[Role.BEFORE])
+        self._ending = Shared(Series((Marker(Sign.ENDS), self._filler(frame[Role.AFTER]))))
+        corrections = _known(language.corrections, pronouncer) if corrections is None else corrections
+        self._correction = Series((Marker(Sign.CORRECTS), _plain(corrections, _CORRECTION_NATS)))
+        self._answer_opening = _any_of(self._before, _plain(_known(language.before_answers, pronouncer)))
+        self._answer_closing = _plain(_known(language.after_answers, pronouncer))
         self._verdicts = {Sign.AGREES: language.yes, Sign.DECLINES: language.no}
 
     def resolves(self, entry: Entry) -> bool:
@@ -112,6 +121,9 @@ class _Parts:
         """Any of `entries`, as a part of another command's sentence."""
         usable = (entry for entry in entries if not entry.is_pattern or self.resolves(entry))
         return _any_of(*(pattern_of(entry).body if entry.is_pattern else Listed((entry,), ((),)) for entry in usable))
+
+    def _filler(self, entries: Iterable[Entry]) -> Choice:
+        return optional(Series((Marker(Sign.FILLS), self.words_of(entries))))
 
     def decoy(self, words: Expansion, entry: Entry) -> Series:
         """The markers keep its tag out of its word list, so that the tag marks the state where it ends."""

@@ -65,6 +65,7 @@ def compile_rules(
         breadth=max(_breadth(automaton, start) for start in set(automaton.starts[:2])),
         automaton=automaton,
         rules=starts[0],
+        pronouncer=pronouncer,
         first_entry=dict(zip(lists, first_entries, strict=False)),
     )
 

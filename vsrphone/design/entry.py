@@ -14,6 +14,9 @@ class Role(StrEnum):
     BEFORE = "before command"
     AFTER = "after command"
     DECOY = "decoy"  # talk that sounds like a command
+    HESITATION = "hesitation"  # may come anywhere
+    CORRECTION = "correction"  # comes before another value for a slot
+    CANCEL = "cancel"  # takes a command back
     LIST = "list"
     CONTACT = "contact"
     SAMPLE_CONTACT = "sample contact"
@@ -21,6 +24,8 @@ class Role(StrEnum):
 
 CONTACTS = Role.CONTACT, Role.SAMPLE_CONTACT
 FRAMING = Role.WAKE, Role.BEFORE, Role.AFTER, Role.DECOY  # these shape the sentence around a command
+MANNERS = Role.HESITATION, Role.CORRECTION, Role.CANCEL  # a design's own take the place of the language's
+AROUND = *FRAMING, *MANNERS  # none of these is a command by itself, so its words may be one too
 _NAMED = {role.value: role for role in (*FRAMING, *CONTACTS)}
 
 

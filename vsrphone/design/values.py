@@ -35,6 +35,7 @@ class Sign(Enum):
 
     BEGINS = auto()  # the command, which must say something
     ENDS = auto()  # what follows the command is not waited for
+    FILLS = auto()  # the next phrase is one such as "please"
     CORRECTS = auto()  # the slots that follow replace what they held
     ANSWERS = auto()  # the sentence answers a question
     AGREES = auto()  # to a confirmation

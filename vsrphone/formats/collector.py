@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from vsrphone.compiler.samples import check
 from vsrphone.design.design import LIST, Design, Note, Plan
-from vsrphone.design.entry import FRAMING, Entry
+from vsrphone.design.entry import AROUND, Entry
 from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, definition
 from vsrphone.design.screens import screen_names, with_plain_names
 from vsrphone.errors import Skipped, VocabularyError
@@ -56,7 +56,7 @@ class Collector:
         entry = self._within_limits(line, entry)
         if (entry.pronunciations or len(text) > MAX_PATTERN_CHARACTERS) and not self._can_be_said(line, entry):
             return
-        key = f"{text}\n{entry.screen}\n{entry.role * (entry.role in FRAMING)}".lower()
+        key = f"{text}\n{entry.screen}\n{entry.role * (entry.role in AROUND)}".lower()
         if key in self._entries:
             if not quietly or entry.purpose != self._entries[key].purpose:
                 self._merge(key, line, entry)

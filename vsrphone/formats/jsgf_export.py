@@ -15,7 +15,7 @@ from vsrphone.compiler.samples import mistakes
 from vsrphone.compiler.slots import Scope
 from vsrphone.design.design import Plan
 from vsrphone.design.document import format_document
-from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.entry import FRAMING, MANNERS, Entry, Role
 from vsrphone.design.jsgf_files import ALL_ACTIONS
 from vsrphone.design.patterns import definition
 from vsrphone.design.rules import (
@@ -75,6 +75,7 @@ def _for_vsrphone_alone(entries: Sequence[Entry], plan: Plan) -> list[str]:
     held = {
         "screens": any(entry.screen or entry.leads_to for entry in entries),
         "decoys": any(entry.role is Role.DECOY for entry in entries),
+        "hesitations, corrections and cancels": any(entry.role in MANNERS for entry in entries),
         "questions": any(slot.question for slot in slots),
         "replies and confirmations": any(entry.reply or entry.confirm for entry in entries),
         "the values of slots": bool(slots),
@@ -108,7 +109,7 @@ class _Writer:
         by_role: dict[Role, list[Expansion]] = {role: [] for role in FRAMING}
         by_action: dict[str, list[Expansion]] = {}
         for entry in entries:
-            if entry.role not in (Role.LIST, Role.DECOY):
+            if entry.role not in (Role.LIST, Role.DECOY, *MANNERS):
                 body = self._entry(Entry(f"<{CONTACT}>") if entry.is_contact else entry)
                 action = SHOW_CONTACT if entry.is_contact else entry.action
                 (by_role[entry.role] if entry.role in FRAMING else by_action.setdefault(action, [])).append(body)

@@ -126,7 +126,7 @@ class PhonePane(QWidget):
         fresh = time.monotonic() - self._heard_time < _HEARD_SECONDS
         if heard and fresh and not controller.speech.active and not controller.phone.state.dictating:
             if not heard.accepted:
-                return f"Not sure of that: {heard.confidence:.0%} confident"
+                return f"Refused, {heard.refusal}: {heard.confidence:.0%} confident"
             metrics, room = self.headline.fontMetrics(), self.headline.width()
             whole = f"Heard “{heard.text}”, {heard.confidence:.0%} sure"
             short = metrics.elidedText(f"“{heard.text}”", Qt.TextElideMode.ElideRight, room)

@@ -92,17 +92,24 @@ class Phone(Dialogue):
             return super().hear(result)
         if command:
             self.wake()
-        if result.accepted and not command and not state.asleep:
-            self._notify(state.say("Not available here: {}", result.text))
-        elif command or not state.asleep:
-            if not state.choices and (command or result.confidence >= GUESS_CONFIDENCE):
+        if result.accepted:
+            result = result.refused("unsure" if command else "other word")
+            if not command and not state.asleep:
+                self._notify(state.say("Not available here: {}", result.text))
+                return super().hear(result)
+        asleep, result = state.asleep and not command, super().hear(result)
+        if result.doubted and result.question:
+            if result.outside:
+                self._notify(result.reason(state.say), understood=False)
+        elif not asleep:
+            if not state.choices and (command or (result.confidence >= GUESS_CONFIDENCE and not result.rival)):
                 distinct: dict[str, Reading] = {}
                 for candidate in filter(None, map(listening.command, texts)):
                     distinct.setdefault(candidate.action or candidate.text, candidate)
                 state.choices = tuple(distinct.values())[: actions.MAX_CHOICES]
                 self._choice_seconds = CHOICE_SECONDS
-            self._notify(state.say("Didn't understand"), understood=False)
-        return super().hear(replace(result, accepted=False))
+            self._notify(result.reason(state.say), understood=False)
+        return result
 
     def press(self, hint: Hint) -> None:
         """Act as if a hint had been said. One with slots cannot be, so it tells what to say."""
@@ -111,11 +118,11 @@ class Phone(Dialogue):
         else:
             self._notify(self.state.say("Say “{}”", hint.example.text if hint.example else hint.wording))
 
-    def act(self, command: Reading) -> Reading:
+    def act(self, command: Reading, doubted: str = "") -> Reading:
         """An action's own notice is the reply, since only that knows how it went, unless the entry has one."""
         state = self.state
         state.read_out = ""
-        command = super().act(self._chosen(actions.action_for(command)) or command)
+        command = super().act(self._chosen(actions.action_for(command)) or command, doubted)
         if self.question:
             state.question = self.question
             self._notify("")

@@ -1,11 +1,9 @@
-"""The confidence: the chance that acting on a result is right, read by two small networks from the search's evidence.
+"""The confidence: the chance that acting on a result is right, read by two small networks from the evidence.
 
-The first judges each phrase: how far its scores fell behind the phone loop's, and how close a rival came. The second
-judges the sentence, from the same figures for the whole and from its most doubtful phrases. An entry of a list is a
-sentence of one phrase. For the sentence, only a rival that means something else counts (`compiler/hashes.py`).
-
-A model without the first network, as those of format version 1 are, has every rival count, and reads only the first
-eight figures of the sentence.
+The first judges each word, from what the review found (`review.py`): how far its scores fell behind the phone loop's,
+and what another word, an opposite or no word at all would have gained. The second judges the sentence, from the same
+figures for the whole and from its most doubtful words. Among the design's own sentences, only one that means
+something else is a rival (`compiler/hashes.py`). All are log odds in sixteenths.
 """
 
 from collections.abc import Sequence
@@ -14,34 +12,41 @@ from typing import NamedTuple
 import numpy as np
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.frontend import network
-from vsrphone.frontend.network import Network, NetworkState
 from vsrphone.frontend.spectrum import LOG_FRACTIONS
 from vsrphone.search.phone_loop import PHONE_PENALTY
-from vsrphone.search.utterance import Utterance
 
-MAX_MARGIN = 160  # a rival further behind may have been pruned, so it counts as this far
 SURE = 127
-ODDS_PER_COST = 2  # a winner is no likelier than its lead makes it: costs are eighths of a nat, and log odds sixteenths
+ODDS_PER_COST = 2  # a winner is no likelier than its lead makes it: costs are eighths of a nat
+KIN_COST = 24  # people say the opposite of a command, or another number, this much less often than the command
+OTHER_COST = 280  # no accent and no noise make a word fit this much worse than another
+DOUBT_LOGIT = 80
 
 
-class Phrase(NamedTuple):
-    """The evidence for one phrase of the winner. The first three are its shares of the utterance's sums."""
+class Circumstances(NamedTuple):
+    """What holds for the whole utterance."""
 
-    gap: int
+    entries: int
+    attention: Attention
+    score: int  # of the winner, behind the search's best
     speech_frames: int
     silence_gap: int
+    loop_units: int
+
+
+class WordEvidence(NamedTuple):
+    """From one join of the review to the next. What comes before the first word counts as a word without phones."""
+
+    gap: int
+    frames: int
     phones: int
-    margin: int  # ahead of the nearest rival
-    meaning_margin: int  # ahead of the nearest that means something else
-    matters: bool  # to the meaning
-
-
-class Winner(NamedTuple):
-    """The best hypothesis that is complete."""
-
-    score: int  # behind the search's best
-    phrases: Sequence[Phrase]
+    other: int  # the three lanes' gains
+    kin: int
+    missing: int
+    margin: int  # of its phrase, ahead of the nearest sentence that means something else
+    slight: bool
+    tells: bool  # its phrase was chosen among others that mean something else
 
 
 def _octaves(value: int) -> int:
@@ -50,84 +55,75 @@ def _octaves(value: int) -> int:
     return 16 * exponent + (LOG_FRACTIONS.item((value << 7 >> exponent) - 128) >> 4)
 
 
-def _bytes(figures: list[int]) -> np.ndarray:
+def _bytes(figures: Sequence[int]) -> np.ndarray:
     return np.array([min(max(figure, -128), 127) for figure in figures], np.int8)
 
 
-def _fit(gap: int, frames: int, silence_gap: int, phones: int) -> tuple[int, int, int, int, int]:
-    """The misfit in all and for each frame, the length, the pace, and how clearly there was speech."""
-    misfit, frames, phones = max(gap + PHONE_PENALTY * phones + 32, 1), max(frames, 1), max(phones, 1)
+def _gain(gain: int) -> int:
+    return 3 * gain >> 3
+
+
+def _fit(words: Sequence[WordEvidence]) -> tuple[int, int, int, int]:
+    """The misfit in all and for each frame, the length, and the pace."""
+    gap, frames, phones = (sum(column) for column in list(zip(*words, strict=True))[:3])
+    misfit, frames = max(gap + PHONE_PENALTY * phones + 32, 1), max(frames, 1)
+    length = _octaves(phones + 1)
+    return 2 * _octaves(misfit) - 220, 8 * misfit // frames - 64, 2 * length - 80, 3 * (_octaves(frames) - length) - 128
+
+
+def _setting(around: Circumstances) -> tuple[int, int, int]:
+    """The vocabulary's size, how clearly there was speech, and how many units the phone loop needed for it."""
+    frames = max(around.speech_frames, 1)
     return (
-        2 * _octaves(misfit) - 220,
-        8 * misfit // frames - 64,
-        2 * _octaves(phones) - 64,
-        3 * (_octaves(frames) - _octaves(phones)) - 140,
-        2 * max(silence_gap, 0) // frames - 64,
+        (_octaves(min(around.entries, 1 << 15)) >> 1) - 50,
+        2 * max(around.silence_gap, 0) // frames - 64,
+        2 * (_octaves(around.loop_units + frames) - _octaves(frames)) - 160,
     )
 
 
-def _logit(layers: Network, state: NetworkState, evidence: np.ndarray) -> int:
-    state.steps[0] = 0
-    network.step(layers, state, evidence)
-    return state.values.item(0)
+def word_inputs(around: Circumstances, words: Sequence[WordEvidence]) -> list[np.ndarray]:
+    common = *_setting(around), *_fit(words)[1:3], 64 * (around.attention is Attention.ASLEEP)
+
+    def inputs(word: WordEvidence) -> np.ndarray:
+        kind = 64 * (word.slight - (not word.phones))
+        return _bytes([*_fit([word]), *map(_gain, word[3:6]), word.margin - 80, kind, 64 * word.tells, *common])
+
+    return [*map(inputs, words)]
 
 
-class Judge:
-    """Gives log odds in sixteenths, for the open `utterance` and a vocabulary of so many `entries`.
+def sentence_inputs(around: Circumstances, words: Sequence[WordEvidence], logits: Sequence[int]) -> np.ndarray:
+    return _bytes(
+        [
+            *_fit(words),
+            *_setting(around),
+            *(_gain(max(word.other for word in words)), _gain(max(word.missing for word in words))),
+            min(word.margin for word in words) - 80,
+            *sorted([*logits, SURE])[:2],
+            2 * _octaves(sum(max(DOUBT_LOGIT - logit, 0) for logit in logits) + 8) - 190,
+            2 * _octaves(len(words)) - 80,
+            2 * _octaves(around.score + 8) - 128,
+            64 * (min(around.attention, Attention.ATTENTIVE) - 1),
+        ]
+    )
 
-    Where the vocabulary `overhears` talk that is not meant for it, the same evidence makes a result less likely.
-    """
 
-    def __init__(self, model: Model, utterance: Utterance, entries: int, overhears: bool = False) -> None:
-        self._utterance, self._size = utterance, (_octaves(min(entries, 1 << 15)) >> 1) - 50
-        self.overhears = overhears
-        self._sentences = model.confidence, network.fresh_state(model.confidence)
-        self._phrases = model.phrase_confidence and (
-            model.phrase_confidence,
-            network.fresh_state(model.phrase_confidence),
-        )
+def _limit(word: WordEvidence) -> int:
+    return ODDS_PER_COST * min(word.margin, KIN_COST - word.kin, OTHER_COST - word.other)
 
-    def _breadth(self) -> int:
-        """The units that the phone loop kept alive in a frame of speech: many where the sound is unclear."""
-        frames = max(self._utterance.speech_frames, 1)
-        return 2 * (_octaves(self._utterance.loop_units + frames) - _octaves(frames)) - 160
 
-    def phrase_evidence(self, score: int, phrase: Phrase, margin: int) -> np.ndarray:
-        utterance, frames = self._utterance, max(self._utterance.speech_frames, 1)
-        whole = 8 * max(utterance.gap + score + 4 * frames, 0) // frames - 64, 2 * _octaves(frames) - 190
-        return _bytes([*_fit(*phrase[:4]), min(margin, MAX_MARGIN) - 80, self._size, self._breadth(), *whole])
+class Confidence:
+    def __init__(self, model: Model) -> None:
+        self._layers = model.word_confidence, model.confidence
+        self._states = [network.fresh_state(layers) for layers in self._layers]
 
-    def phrase(self, score: int, phrase: Phrase, margin: int) -> int:
-        """That a phrase of a winner with this `score` is right, if its nearest rival is `margin` behind."""
-        if not self._phrases:
-            return SURE
-        return min(_logit(*self._phrases, self.phrase_evidence(score, phrase, margin)), ODDS_PER_COST * margin)
+    def _logit(self, which: int, inputs: np.ndarray, limit: int) -> int:
+        state = self._states[which]
+        state.steps[0] = 0
+        network.step(self._layers[which], state, inputs)
+        return max(min(state.values.item(0), limit), -128)
 
-    def sentence_evidence(self, winner: Winner) -> np.ndarray:
-        utterance, (score, phrases) = self._utterance, winner
-        margins = [min(phrase.meaning_margin if self._phrases else phrase.margin, MAX_MARGIN) for phrase in phrases]
-        logits = [self.phrase(score, phrase, phrase.meaning_margin) for phrase in phrases]
-        phones = sum(phrase.phones for phrase in phrases)
-        misfit, frame_misfit, length, pace, speech = _fit(
-            utterance.gap + score, utterance.speech_frames, utterance.silence_gap, phones
-        )
-        worst_stretch = 2 * _octaves(utterance.worst_stretch_gap + 8) - 190
-        return _bytes(
-            [
-                *(misfit, frame_misfit, worst_stretch, length, pace, min(margins) - 80, self._size, speech),
-                2 * _octaves(sum(MAX_MARGIN - margin for margin in margins) + 16) - 200,
-                self._breadth(),
-                2 * _octaves(len(phrases)) - 64,
-                min((logit for logit, phrase in zip(logits, phrases, strict=True) if phrase.matters), default=SURE),
-                min(logits),
-                2 * _octaves(utterance.missed_frames + 2) - 96,
-                2 * _octaves(utterance.imagined_frames + 2) - 96,
-                64 * self.overhears,
-            ]
-        )
+    def of_words(self, around: Circumstances, words: Sequence[WordEvidence]) -> list[int]:
+        return [self._logit(0, own, _limit(word)) for own, word in zip(word_inputs(around, words), words, strict=True)]
 
-    def sentence(self, winner: Winner) -> int:
-        logit = _logit(*self._sentences, self.sentence_evidence(winner))
-        if not self._phrases:
-            return logit
-        return min(logit, *(ODDS_PER_COST * phrase.meaning_margin for phrase in winner.phrases))
+    def of_sentence(self, around: Circumstances, words: Sequence[WordEvidence], logits: Sequence[int]) -> int:
+        return self._logit(1, sentence_inputs(around, words, logits), min(map(_limit, words)))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +15,15 @@ from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.tree import Tree
 from vsrphone.design.entry import Entry
 from vsrphone.errors import VocabularyError
-from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
-from vsrphone.search.confidence import Judge, Winner
-from vsrphone.search.frames import Stages
+from vsrphone.search.frames import FrameLoop, Manner, Search, Stages, set_manner
+from vsrphone.search.judge import Judge, Verdict, Winner
 from vsrphone.search.phone_loop import fresh_loop
-from vsrphone.search.utterance import LONGEST_SECONDS, TRIMMED_ROWS, Utterance, waits_of, was_noise
+from vsrphone.search.recording import Recording
+from vsrphone.search.utterance import LONGEST_SECONDS, TRIMMED_ROWS, Utterance, waits_of
 from vsrphone.search.viterbi import Active, Parameters, pointer_bits
-from vsrphone.search.word_times import Recording
 from vsrphone.settings import Settings
 
 
@@ -92,11 +92,20 @@ class Decoder(ABC):
         self.utterance = Utterance.fresh()
         scoring = fresh_scoring(tables_for(model, settings), plan_for(model, settings))
         waits = waits_of(settings, self.longest_s)
-        self.stages = Stages(scoring, fresh_loop(model), self.utterance, Recording.fresh(), waits, model.delay_frames)
+        self.stages = Stages(
+            scoring, fresh_loop(model), self.utterance, Recording.fresh(), waits, model.delay_frames, Manner.fresh()
+        )
+        set_manner(self.stages.manner, asleep=False)
         self._parameters = Parameters(model.loop_penalty, model.skip_penalty, settings.beam, settings.adaptive_beam)
-        self.judge = Judge(model, self.utterance, len(lexicon.entries))
         self.attention, self.asked = Attention.ATTENTIVE, 0
-        self.winner = Winner(0, ())  # of the last result that has a confidence
+
+    def frame_loop_for(self, search: Search) -> FrameLoop:
+        self.stages.manner.hesitations[:] = list(self.lexicon.rivals.hesitation)
+        return FrameLoop(search, self.stages)
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.lexicon, self.model, self.settings, self.stages)
 
     @abstractmethod
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:
@@ -125,7 +134,7 @@ class Decoder(ABC):
         """A change forgets the open utterance."""
         if (attention, asked) != (self.attention, self.asked):
             self.attention, self.asked = attention, asked
-            self.judge.overhears = attention <= Attention.OVERHEARING
+            set_manner(self.stages.manner, attention is Attention.ASLEEP)
             self.abandon()
 
     def note_last_row(self, rows: int) -> None:
@@ -133,20 +142,21 @@ class Decoder(ABC):
         self.utterance.trimmed = rows <= TRIMMED_ROWS
 
     def conclude(self) -> Result | None:
-        """End the open utterance. There is no result if it held no speech, or only a noise."""
+        """End the open utterance. There is no result if it held no speech."""
         result = self._result() if self.has_speech else None
         self.abandon()
-        if not result or result.accepted or not self.model.phrase_confidence:  # models of version 1 keep every result
-            return result
-        return None if was_noise(self.utterance, result.confidence) else result
+        return result
 
     def abandon(self) -> None:
         self.utterance.is_open, self.stages.scoring.counters.age = False, 0
 
-    def confidence(self, winner: Winner) -> float:
-        self.winner = winner
-        return probability(self.judge.sentence(winner))
+    def verdict(self, winner: Winner | None) -> Verdict:
+        self.judge.attention = self.attention
+        return self.judge.verdict(winner)
 
     def result_of(self, entry: Entry, confidence: float, nbest: tuple[Hypothesis, ...]) -> Result:
         start, end = (max(0, row) * FRAME_SECONDS for row in (self.utterance.onset, self.utterance.end))
-        return Result(entry.text, confidence >= self.settings.threshold, confidence, start, end, nbest, entry)
+        accepted = confidence >= self.settings.threshold
+        return Result(
+            entry.text, accepted, confidence, start, end, nbest, entry, refusal=None if accepted else "unsure"
+        )

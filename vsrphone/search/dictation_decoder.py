@@ -12,14 +12,22 @@ from vsrphone.dictation.lexicon import Dictation
 from vsrphone.dictation.ngrams import follow
 from vsrphone.frontend.stream import DROPPED, LAGGING, PROJECTED, Rows
 from vsrphone.result import Hypothesis, Result
-from vsrphone.search import dictation_look_ahead, dictation_search, dictation_trees, phone_loop, utterance, word_times
+from vsrphone.search import (
+    dictation_look_ahead,
+    dictation_search,
+    dictation_trees,
+    phone_loop,
+    recording,
+    utterance,
+    word_times,
+)
 from vsrphone.search.binding import Bound
 from vsrphone.search.boundaries import boundary_tying
 from vsrphone.search.decoder import IDLE_VIEW, Decoder, View, view_of
 from vsrphone.search.dictation_lattice import Lattice, Rival, Sentence
 from vsrphone.search.dictation_look_ahead import LOOK_AHEAD_FRAMES
 from vsrphone.search.dictation_search import MAX_WORD_ENDS, POINTER_BITS, POINTER_MASK
-from vsrphone.search.utterance import END_UNLESS_UNFINISHED, Leader
+from vsrphone.search.utterance import END_UNLESS_UNFINISHED, Leader, Sound
 from vsrphone.settings import Settings
 
 CONFIDENCE_SCORES = 32.0
@@ -85,7 +93,7 @@ class DictationDecoder(Decoder):
             utterance.begin(self.utterance, stages.loop)
             dictation_search.begin(self.search, self._reader, self.dictation.start)
             self._scored = self._searched = stages.recording.frames = 0
-        word_times.record(stages.recording, vector, time)
+        recording.record(stages.recording, vector, time, 0)
         place = self._scored % LOOK_AHEAD_FRAMES
         self._score(np.ascontiguousarray(vector[None], np.int8), self._every_unit, self._scores[place, None])
         if self.settings.phone_look_ahead:
@@ -112,7 +120,8 @@ class DictationDecoder(Decoder):
         speaks = search.active.units.item(-1, state.best_slot) != SILENCE
         leader = Leader(state.best - self.model.loop_penalty, 0, speaks)
         loop_units = phone_loop.expand(stages.loop, stages.scoring.wanted)
-        utterance.note(self.utterance, stages.loop, self._scores[place], leader, loop_units, self._times[place])
+        rise, silence = phone_loop.add_scores(stages.loop, self._scores[place]), int(self._scores[place, SILENCE])
+        utterance.note(self.utterance, stages.loop, leader, Sound(silence, rise, loop_units), self._times[place])
         self._searched += 1
 
     def _lattice(self) -> Lattice:
@@ -149,9 +158,10 @@ class DictationDecoder(Decoder):
                 scores.setdefault(lattice.text(sentence.leaves), sentence.score)
         nbest = tuple(Hypothesis(said, self.utterance.gap + own) for said, own in scores.items())
         chances = _chances_right(best, rivals)
+        spoken = [word_times.spoken_words(self.dictation, leaf) for leaf in best.leaves]
         phrases = [
-            word_times.Said(lattice.text((leaf,)), word_times.spoken_words(self.dictation, leaf), [chance])
-            for leaf, chance in zip(best.leaves, chances.tolist(), strict=True)
+            word_times.Said(lattice.text((leaf,)), words, [chance] * len(words))
+            for leaf, words, chance in zip(best.leaves, spoken, chances.tolist(), strict=True)
         ]
         result = self.result_of(Entry(text), float(chances.mean()), nbest)
         return dataclasses.replace(result, words=word_times.timed_words(self.model, self.stages.recording, phrases))

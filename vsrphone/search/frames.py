@@ -1,26 +1,70 @@
 """The frame loop: from the front end's rows to the end of an utterance. It is compiled for lists and for grammars."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numba.extending import overload
 
 from vsrphone.acoustic.emission import Scoring, score_frame
 from vsrphone.acoustic.model import SILENCE
+from vsrphone.compiler.rivals import HESITATION_PHONES
 from vsrphone.frontend.stream import DROPPED, LAGGING, LINGERING, PROJECTED, Rows
 from vsrphone.jit.integers import int64
 from vsrphone.jit.kernels import inline_kernel, kernel
-from vsrphone.search import grammar_search, list_search, phone_loop, pruning, utterance, viterbi, word_times
+from vsrphone.jit.records import Flag, Int64, Record
+from vsrphone.search import grammar_search, list_search, phone_loop, pruning, recording, utterance, viterbi
 from vsrphone.search.binding import Bound
 from vsrphone.search.grammar_search import GrammarSearch
 from vsrphone.search.list_search import ListSearch
 from vsrphone.search.phone_loop import PhoneLoop
-from vsrphone.search.utterance import END_NOW, END_UNLESS_UNFINISHED, GO_ON, PAUSE_MARGIN, Leader, Utterance, Waits
-from vsrphone.search.word_times import Recording
+from vsrphone.search.recording import Recording
+from vsrphone.search.utterance import (
+    END_NOW,
+    END_UNLESS_UNFINISHED,
+    GO_ON,
+    PAUSE_MARGIN,
+    Leader,
+    Sound,
+    Utterance,
+    Waits,
+)
+from vsrphone.search.viterbi import Active
 
 Search = ListSearch | GrammarSearch
 _SOURCES = {ListSearch: list_search, GrammarSearch: grammar_search}
+
+# What a pause pays for a frame of speech, beyond the phone loop's rise. Within a sentence it pays more, or it would
+# swallow a word that the design lacks, and with it the sentence; but not where the loop hears a hesitation's phone.
+GARBAGE, GARBAGE_ASLEEP, GARBAGE_WITHIN = 8, 4, 64
+RESTART_COST = 160  # for this much a sentence may begin anew at any time, as after a noise or a false start
+TALK_AFTER_WAKING_FRAMES = 60  # a wake phrase is a result by then, though the talk goes on
+
+
+class Manner(Record):
+    """How lenient the search is."""
+
+    asleep: Flag
+    garbage: Int64
+    garbage_within: Int64
+    restart_cost: Int64
+    hesitations: Annotated[np.ndarray, np.uint8, (HESITATION_PHONES,)]
+
+
+def set_manner(manner: Manner, asleep: bool) -> None:
+    manner.asleep, manner.restart_cost = asleep, RESTART_COST
+    manner.garbage, manner.garbage_within = (GARBAGE_ASLEEP,) * 2 if asleep else (GARBAGE, GARBAGE_WITHIN)
+
+
+@inline_kernel
+def _add_scores(active: Active, scores: np.ndarray, loop: PhoneLoop, manner: Manner, rise: int, whole: bool) -> None:
+    """`rise` is the loop's, and `whole` whether a complete sentence has been leading."""
+    garbage = manner.garbage if whole else manner.garbage_within
+    for index in range(HESITATION_PHONES):
+        garbage = min(garbage, manner.garbage + phone_loop.lag_of(loop, int64(manner.hesitations[index])))
+    pause = min(int64(scores[SILENCE]), rise + garbage)
+    viterbi.favour_opening(active, max(pause - rise - manner.garbage, 0), manner.restart_cost)
+    viterbi.add_lenient_scores(active, scores, pause)
 
 
 class Stages(NamedTuple):
@@ -32,6 +76,7 @@ class Stages(NamedTuple):
     recording: Recording
     waits: Waits
     delay_frames: int  # of the projection
+    manner: Manner
 
 
 def _source_of(search: Search) -> Any:
@@ -59,15 +104,22 @@ def _advance(search: Search, stages: Stages, fates: np.ndarray, vectors: np.ndar
                 utterance.begin(current, stages.loop)
                 source.begin(search)
                 stages.recording.frames = 0
-            word_times.record(stages.recording, vectors[row], time)
+            whole = current.frames > 0 and source.is_complete(search, active.state.best_slot)
             source.expand(search, pruning.adapt_beam(active))
             viterbi.mark_wanted(active, scoring.wanted)
             loop_units = phone_loop.expand(stages.loop, scoring.wanted)
             current.scored_units = score_frame(scoring, vectors[row])
-            viterbi.add_scores(active, scoring.scores)
+            sound = Sound(
+                int64(scoring.scores[SILENCE]), int64(phone_loop.add_scores(stages.loop, scoring.scores)), loop_units
+            )
+            recording.record(stages.recording, vectors[row], time, sound.loop_rise)
+            _add_scores(active, scoring.scores, stages.loop, stages.manner, sound.loop_rise, whole)
             rise, stem = active.state.best - active.parameters.loop_penalty, active.places[active.state.best_slot].stem
             leader = Leader(rise, int64(stem), active.state.best_unit != SILENCE)
-            utterance.note(current, stages.loop, scoring.scores, leader, loop_units, time)
+            utterance.note(current, stages.loop, leader, sound, time)
+            talks_on = current.frames_to_end - current.frames_to_leader_end >= TALK_AFTER_WAKING_FRAMES
+            if stages.manner.asleep and talks_on and source.is_complete(search, active.state.best_slot):
+                return row
         if current.is_open and fate != LAGGING:
             known = clock + row if fate == LINGERING else time
             endpoint = utterance.endpoint(current, stages.waits, known, fate == DROPPED)

@@ -12,14 +12,13 @@ from vsrphone.compiler.grammar import Tables
 from vsrphone.compiler.hashes import BY_ENTRY, MASK, Hashes
 from vsrphone.compiler.tree import Tree
 from vsrphone.jit.integers import int64
-from vsrphone.jit.kernels import kernel
+from vsrphone.jit.kernels import inline_kernel, kernel
 from vsrphone.jit.records import Flag, Int32, Record, UInt8, UInt16
-from vsrphone.search.confidence import MAX_MARGIN
-from vsrphone.search.utterance import Utterance
 
 POINTER_BITS = 16
 POINTER_MASK = (1 << POINTER_BITS) - 1
 RIVALS = 4
+MAX_MARGIN = 160  # a rival further behind may have been pruned, so it counts as this far
 
 
 class Backpointer(Record):
@@ -27,13 +26,8 @@ class Backpointer(Record):
     before: UInt16
     arc: UInt16
     taken: Flag
-    margin: UInt8  # how close another phrase came to this one
-    meaning_margin: UInt8  # how close a path came that means something else
+    margin: UInt8  # how close a path came that means something else
     meaning: UInt16  # of the path so far
-    # The utterance's sums along the path so far. Only their differences count, so they may wrap.
-    gap: UInt16
-    speech_frames: UInt16
-    silence_gap: UInt16
     # For the n-best list: other phrases that ended on the same arc in the same frame, then zeros.
     rival_leaves: Annotated[np.ndarray, np.int32, (RIVALS,)]
     rival_gaps: Annotated[np.ndarray, np.int16, (RIVALS,)]
@@ -48,11 +42,10 @@ class Backtrace(NamedTuple):
     pool: Pool
     pointers: np.ndarray  # of `Backpointer`
     hashes: Hashes
-    utterance: Utterance
 
 
-def fresh_backtrace(count: int, hashes: Hashes, utterance: Utterance) -> Backtrace:
-    return Backtrace(Pool.fresh(), Backpointer.array(count), hashes, utterance)
+def fresh_backtrace(count: int, hashes: Hashes) -> Backtrace:
+    return Backtrace(Pool.fresh(), Backpointer.array(count), hashes)
 
 
 @kernel
@@ -64,9 +57,9 @@ def meaning_after(backtrace: Backtrace, before: int, arc: int, entry: int) -> in
 
 
 @kernel
-def free_unreached(backtrace: Backtrace, tokens: np.ndarray, slots: int) -> None:
+def free_unreached(pool: Pool, pointers: np.ndarray, tokens: np.ndarray, slots: int) -> None:
     """Keep only the backpointers that the tokens of the first `slots` slots lead to."""
-    pointers, free = backtrace.pointers, len(backtrace.pointers) - 1
+    free = len(pointers) - 1
     for number in range(len(pointers)):
         pointers[number].taken = number == 0
     for state in range(len(tokens)):
@@ -76,7 +69,19 @@ def free_unreached(backtrace: Backtrace, tokens: np.ndarray, slots: int) -> None
                 pointer.taken = True
                 free -= 1
                 pointer = pointers[pointer.before]
-    backtrace.pool.free, backtrace.pool.next = free, 1
+    pool.free, pool.next = free, 1
+
+
+@inline_kernel
+def take(pool: Pool, pointers: np.ndarray) -> int:
+    """A free backpointer, or 0 if there is none."""
+    if not pool.free:
+        return 0
+    number = int64(pool.next)
+    while pointers[number].taken:
+        number += 1
+    pool.free, pool.next, pointers[number].taken = pool.free - 1, number + 1, True
+    return number
 
 
 @kernel
@@ -92,16 +97,11 @@ def record(backtrace: Backtrace, tree: Tree, tables: Tables, ends: np.ndarray, i
             return -1
     if not end.leaf:
         return 0
-    if not pool.free:
+    number = take(pool, pointers)
+    if not number:
         return -1
-    number = int64(pool.next)
-    while pointers[number].taken:
-        number += 1
-    pool.free, pool.next = pool.free - 1, number + 1
-    pointer, utterance, score, rivals = pointers[number], backtrace.utterance, end.token >> POINTER_BITS, 0
-    pointer.leaf, pointer.before, pointer.arc, pointer.taken = end.leaf, before, end.source, True
-    pointer.gap, pointer.speech_frames = utterance.gap + score, utterance.speech_frames
-    pointer.silence_gap, pointer.margin, pointer.meaning_margin = utterance.silence_gap, MAX_MARGIN, MAX_MARGIN
+    pointer, score, rivals = pointers[number], end.token >> POINTER_BITS, 0
+    pointer.leaf, pointer.before, pointer.arc, pointer.margin = end.leaf, before, end.source, MAX_MARGIN
     pointer.meaning = meaning_after(backtrace, before, int64(end.source), int64(tree.links[end.leaf]))
     for other in range(len(ends)):
         rival = ends[other]
@@ -109,9 +109,8 @@ def record(backtrace: Backtrace, tree: Tree, tables: Tables, ends: np.ndarray, i
             continue
         gap, entry = max((rival.token >> POINTER_BITS) - score, 0), int64(tree.links[rival.leaf])
         if meaning_after(backtrace, rival.token & POINTER_MASK, int64(rival.source), entry) != pointer.meaning:
-            pointer.meaning_margin = min(pointer.meaning_margin, gap)
-        if entry != tree.links[end.leaf]:
             pointer.margin = min(pointer.margin, gap)
+        if entry != tree.links[end.leaf]:
             fresh = rival.source == end.source and rivals < RIVALS
             for earlier in range(rivals):
                 fresh &= tree.links[pointer.rival_leaves[earlier]] != tree.links[rival.leaf]

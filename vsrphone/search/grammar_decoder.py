@@ -1,7 +1,7 @@
 """The decoder for a grammar."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,22 @@ import numpy as np
 from vsrphone.acoustic.model import Model
 from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import NO_END, Grammar
-from vsrphone.compiler.hashes import BY_ENTRY, DECOY, MASK
+from vsrphone.compiler.hashes import BY_ENTRY, DECOY, FILLS, MASK
+from vsrphone.compiler.ranges import bounds_if_outside
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.stream import Rows
-from vsrphone.result import Hypothesis, Result
+from vsrphone.result import Hypothesis, Result, Word
 from vsrphone.search import grammar_search, word_times
 from vsrphone.search.binding import Bound
-from vsrphone.search.confidence import Winner
+from vsrphone.search.confidence import ODDS_PER_COST, SURE
 from vsrphone.search.decoder import Decoder, View, view_of
-from vsrphone.search.frames import FrameLoop
-from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK
-from vsrphone.search.grammar_evidence import Ending, evidence_of, word_margins
+from vsrphone.search.grammar_backtrace import MAX_MARGIN, POINTER_BITS, POINTER_MASK, meaning_after
+from vsrphone.search.judge import Phrase, Verdict, Winner, written_words
 from vsrphone.search.stems import choose_silent, first_leaf
 from vsrphone.search.utterance import was_speech
 from vsrphone.settings import Settings
+
+_WORDINGS = 4  # that a result's words are held against
 
 
 class Sentence(NamedTuple):
@@ -34,8 +36,8 @@ class GrammarDecoder(Decoder):
     def __init__(self, grammar: Grammar, model: Model, settings: Settings) -> None:
         super().__init__(grammar, model, settings)
         self.grammar = grammar
-        self.search = grammar_search.fresh_search(grammar, model, settings, self._parameters, self.utterance)
-        self._frame_loop = FrameLoop(self.search, self.stages)
+        self.search = grammar_search.fresh_search(grammar, model, settings, self._parameters)
+        self._frame_loop = self.frame_loop_for(self.search)
         self._choose_silent = Bound(choose_silent, self.search.active, grammar.tree)
         self._arc_end_costs = grammar.tables.end_costs[grammar.tables.targets].astype(np.int64)
 
@@ -107,30 +109,39 @@ class GrammarDecoder(Decoder):
     def _text(self, sentence: Sentence) -> str:
         return " ".join(self.grammar.entries[entry].text for _, entry in self._path(sentence))
 
-    def phrase_texts(self) -> list[str]:
-        """Of the best complete sentence."""
-        return [self.grammar.entries[entry].text for _, entry in self._path(self.sentences(1)[0])]
-
     def _hypotheses(self, sentences: list[Sentence]) -> tuple[Hypothesis, ...]:
         gap = self.utterance.gap
         return tuple(Hypothesis(self._text(sentence), gap + sentence.score) for sentence in sentences)
 
-    def _judged(self, best: Sentence) -> tuple[float, list[list[float]]]:
-        """The confidence of the best complete sentence, and of each written word of each of its phrases."""
-        places = self.search.active.places
-        endings = [
-            Ending(token, places["arc"].item(slot), places["stem"].item(slot)) for token, slot in self._complete()
-        ]
-        phrases, rivals = evidence_of(self.grammar, self.search.backtrace, endings)
-        judged = phrases
-        if not self.model.phrase_confidence:
-            judged = [phrase._replace(margin=phrase.meaning_margin) for phrase in phrases]
-        confidence, words = self.confidence(Winner(best.score, judged)), []
-        for (_, leaf), phrase, others in zip(best.steps, phrases, rivals, strict=True):
-            margins = word_margins(self.grammar, leaf, phrase.margin, others)
-            own = {margin: probability(self.judge.phrase(best.score, phrase, margin)) for margin in set(margins)}
-            words.append([own[margin] if self.model.phrase_confidence else confidence for margin in margins])
-        return confidence, words
+    def _margins(self) -> list[int]:
+        """For each phrase of the best complete sentence: how close a path came that means something else."""
+        search, grammar = self.search, self.grammar
+        places, pointers, complete = search.active.places, search.backtrace.pointers, self._complete()
+
+        def meaning(token: int, slot: int) -> int:
+            arc, entry = places["arc"].item(slot), grammar.tree.links.item(places["stem"].item(slot))
+            so_far = meaning_after(search.backtrace, token & POINTER_MASK, arc, entry)
+            return (so_far + grammar.hashes.ends.item(grammar.tables.targets[arc])) & MASK
+
+        best, meant = complete[0][0], meaning(*complete[0])
+        gaps = (
+            (token >> POINTER_BITS) - (best >> POINTER_BITS)
+            for token, slot in complete
+            if meaning(token, slot) != meant
+        )
+        margins, pointer = [min(next(gaps, MAX_MARGIN), MAX_MARGIN)], best & POINTER_MASK
+        while pointer:
+            margins.append(pointers["margin"].item(pointer))
+            pointer = pointers["before"].item(pointer)
+        return margins[::-1]
+
+    def _phrases(self, sentence: Sentence, margins: list[int]) -> list[Phrase]:
+        grammar, phrases = self.grammar, []
+        for (arc, leaf), margin in zip(sentence.steps, margins, strict=True):
+            text, flags = grammar.entries[grammar.tree.links[leaf]].text, grammar.hashes.arc_flags[arc]
+            kinds = bool(flags & FILLS), bool(flags & BY_ENTRY), self._arc_end_costs.item(arc) != NO_END
+            phrases.append(Phrase(text, word_times.spoken_words(grammar, leaf), margin, *kinds))
+        return phrases
 
     def _nearest_guess(self) -> Sentence:
         """The best path so far, finished with the fewest phrases, each the first of its list."""
@@ -154,15 +165,45 @@ class GrammarDecoder(Decoder):
         best = sentences[0]
         if not was_speech(self.utterance, best.score):
             return None
-        texts = [grammar.entries[entry].text for _, entry in self._path(best)]
-        judged = complete and not grammar.hashes.end_flags[grammar.tables.targets[best.steps[-1][0]]] & DECOY
-        confidence, words = self._judged(best) if judged else (0.0, [[0.0] * len(text.split()) for text in texts])
-        reading = grammar.reading_of(self._path(best))
-        spoken = (word_times.spoken_words(grammar, leaf) for _, leaf in best.steps)
-        phrases = list(map(word_times.Said, texts, spoken, words))
-        result = self.result_of(reading.entry, confidence, self._hypotheses(sentences)).meaning(reading)
-        timed = word_times.timed_words(self.model, self.stages.recording, phrases)
-        return dataclasses.replace(result, text=reading.text, words=timed)
+        is_decoy = grammar.hashes.end_flags[grammar.tables.targets[best.steps[-1][0]]] & DECOY
+        phrases = self._phrases(best, self._margins() if complete else [0] * len(best.steps))
+        verdict = self.verdict(Winner(best.score, phrases) if complete and not is_decoy else None)
+        if complete and is_decoy:
+            verdict = verdict._replace(refusal="other word")
+        if verdict.phrases:
+            sentences = [best := best._replace(steps=best.steps[: verdict.phrases])]
+        path = self._path(best)
+        words = self._words(phrases[: len(path)], verdict.word_confidences, best.score)
+        reading = grammar.reading_of(path)
+        result = self.result_of(reading.entry, verdict.confidence, self._hypotheses(sentences)).meaning(reading)
+        result = verdict.applied_to(dataclasses.replace(result, text=reading.text, words=words))
+        return result if verdict.worst < 0 else self._with_slot(result, verdict, [arc for arc, _ in path])
+
+    def _words(self, phrases: list[Phrase], confidences: Sequence[float], score: int) -> tuple[Word, ...]:
+        """A word is no surer than its lead over the best sentence without it, whatever that one means."""
+        others = [(each.score - score, self._text(each).split()) for each in self.sentences(_WORDINGS)]
+        own, said = iter(confidences), []
+        for phrase in phrases:
+            leads = (
+                min((lead for lead, words in others if word and word not in words), default=MAX_MARGIN)
+                for word in written_words(phrase)
+            )
+            sure = [min(next(own, 0.0), probability(min(ODDS_PER_COST * lead, SURE))) for lead in leads]
+            said.append(word_times.Said(phrase.text, phrase.words, sure))
+        return word_times.timed_words(self.model, self.stages.recording, said, self.stages.manner.garbage)
+
+    def _with_slot(self, result: Result, verdict: Verdict, arcs: list[int]) -> Result:
+        """If the most doubtful word is in a slot: whether its rival is out of range, and whether all else is sure."""
+        grammar, slots = self.grammar, [self.grammar.slot_on(arc) for arc in arcs]
+        if not (slot := slots[verdict.worst]):
+            return result
+        said = " ".join(text for text, own in zip(verdict.rival, slots, strict=False) if own == slot and text)
+        askers = (entry for entry, own in grammar.questions.items() if slot in own and own[slot].number == self.asked)
+        command = result.entry if result.entry.is_pattern else next(askers, result.entry)
+        if outside := bounds_if_outside(said, command, slot, grammar.plan.language):
+            result = dataclasses.replace(result, refusal="out of range", outside=outside)
+        can_ask = verdict.is_only_doubt and slot in grammar.questions.get(result.entry, ())
+        return dataclasses.replace(result, doubted=slot) if can_ask else result
 
     def view(self) -> View:
         active, pointers = self.search.active, self.search.backtrace.pointers

@@ -23,7 +23,6 @@ from vsrphone.search import grammar_backtrace, pruning, viterbi, word_ends
 from vsrphone.search.boundaries import boundary_tying
 from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK, Backtrace
 from vsrphone.search.stems import last_node, sound_of
-from vsrphone.search.utterance import Utterance
 from vsrphone.search.viterbi import DEAD_SCORE, Active, Parameters
 from vsrphone.search.word_ends import WordEnd
 from vsrphone.settings import Settings
@@ -72,9 +71,7 @@ def sizes_for(grammar: Grammar, max_active: int) -> Sizes:
     return Sizes(slots, reserved, min(max(slots >> 5, 16), 256), min(max(slots // 3, 160), 1 << POINTER_BITS))
 
 
-def fresh_search(
-    grammar: Grammar, model: Model, settings: Settings, parameters: Parameters, utterance: Utterance
-) -> GrammarSearch:
+def fresh_search(grammar: Grammar, model: Model, settings: Settings, parameters: Parameters) -> GrammarSearch:
     sizes = sizes_for(grammar, settings.max_active)
     return GrammarSearch(
         viterbi.fresh_active(Place.array(sizes.slots), np.int32, DEAD, pruning.HISTOGRAM_BINS, parameters),
@@ -86,7 +83,7 @@ def fresh_search(
         sizes.reserved,
         np.zeros(1 << min(max(sizes.slots.bit_length() - 2, 0), 14), np.int32),
         WordEnd.array(sizes.ends),
-        grammar_backtrace.fresh_backtrace(sizes.backpointers, grammar.hashes, utterance),
+        grammar_backtrace.fresh_backtrace(sizes.backpointers, grammar.hashes),
         np.zeros(2, np.uint32),
     )
 
@@ -123,7 +120,7 @@ def _bucket(buckets: np.ndarray, node: int, arc: int) -> int:
 
 
 @inline_kernel
-def _enter(active: Active, buckets: np.ndarray, node: int, stem: int, arc: int, units: np.ndarray, token: int) -> None:
+def pass_to(active: Active, buckets: np.ndarray, node: int, stem: int, arc: int, units: np.ndarray, token: int) -> None:
     """Pass a token to a node with these units, which takes a slot if it has none and one is free."""
     bucket, own = _bucket(buckets, node, arc), active.units
     number = buckets[bucket]
@@ -139,7 +136,7 @@ def _enter(active: Active, buckets: np.ndarray, node: int, stem: int, arc: int, 
         slot = viterbi.add_node(active, units)
         place = active.places[slot]
         place.node, place.stem, place.arc, place.chain, buckets[bucket] = node, stem, arc, buckets[bucket], slot
-        active.look_ahead[slot] = 0
+        active.look_ahead[slot] = 0 if stem else OPENING_LOOK_AHEAD
     viterbi.enter(active, slot, token)
 
 
@@ -170,9 +167,9 @@ def _within_phrases(search: GrammarSearch, limit: int) -> int:
             token = leaving if inside else leaving + (int64(tables.stem_costs[child]) << POINTER_BITS)
             if token <= limit:
                 if tree.phones[target] == PAUSE:
-                    _enter(active, search.buckets, target, child, arc, tying[before, SILENCE], token)
+                    pass_to(active, search.buckets, target, child, arc, tying[before, SILENCE], token)
                     target = uint32(target + 2)
-                _enter(active, search.buckets, target, child, arc, tying[before, tree.phones[target]], token)
+                pass_to(active, search.buckets, target, child, arc, tying[before, tree.phones[target]], token)
                 if tree.phones[target] == SILENCE and _goes_on(tables, arc):
                     ends = word_ends.offer(search.ends, ends, token, child, arc, before)
             child = uint32(subtree_end(tree, child))
@@ -196,20 +193,13 @@ def _between_phrases(search: GrammarSearch, ends: np.ndarray, limit: int) -> Non
                 if token <= limit:
                     node = tree.first_node[stem]
                     units = search.boundary_tying[end.phone, tree.phones[node]]
-                    _enter(search.active, search.buckets, node, stem, uint32(arc), units, token)
+                    pass_to(search.active, search.buckets, node, stem, uint32(arc), units, token)
                 stem = uint32(subtree_end(tree, stem))
 
 
 @kernel
-def expand(search: GrammarSearch, beam: int) -> None:
-    """Prune, and take every transition."""
-    active, buckets, slots = search.active, search.buckets, len(search.active.places)
-    if search.backtrace.pool.free < len(search.ends):
-        grammar_backtrace.free_unreached(search.backtrace, active.tokens, active.state.count)
-    _expect_entries(active, search.tree, beam)
-    room = slots - (slots >> SPARE_SHIFT) - search.reserved
-    beam = pruning.beam_that_fits(active, int64(active.state.best) << POINTER_BITS, beam, room, 1)
-    limit = beam << POINTER_BITS | POINTER_MASK
+def move_on(active: Active, buckets: np.ndarray, limit: int) -> None:
+    """Drop what is beyond the token `limit`, take the transitions within the nodes, and hash those that are left."""
     pruning.drop_beyond(active, limit)
     viterbi.take_transitions(active, limit)
     for bucket in range(len(buckets)):
@@ -218,6 +208,19 @@ def expand(search: GrammarSearch, beam: int) -> None:
         place = active.places[slot]
         bucket = _bucket(buckets, place.node, place.arc)
         place.chain, buckets[bucket] = buckets[bucket], slot
+
+
+@kernel
+def expand(search: GrammarSearch, beam: int) -> None:
+    """Prune, and take every transition."""
+    active, backtrace, slots = search.active, search.backtrace, len(search.active.places)
+    if backtrace.pool.free < len(search.ends):
+        grammar_backtrace.free_unreached(backtrace.pool, backtrace.pointers, active.tokens, active.state.count)
+    _expect_entries(active, search.tree, beam)
+    room = slots - (slots >> SPARE_SHIFT) - search.reserved
+    beam = pruning.beam_that_fits(active, int64(active.state.best) << POINTER_BITS, beam, room, 1)
+    limit = beam << POINTER_BITS | POINTER_MASK
+    move_on(active, search.buckets, limit)
     _between_phrases(search, search.ends[: _within_phrases(search, limit)], limit)
 
 

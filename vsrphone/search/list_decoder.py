@@ -7,17 +7,18 @@ import numpy as np
 from vsrphone.acoustic.model import Model
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.linear import LinearLexicon, laid_out
-from vsrphone.compiler.tree import Tree, phones_up_to
+from vsrphone.compiler.tree import Tree
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search import list_search
 from vsrphone.search.binding import Bound
-from vsrphone.search.confidence import MAX_MARGIN, Phrase, Winner
 from vsrphone.search.decoder import Decoder, View, view_of
-from vsrphone.search.frames import FrameLoop
+from vsrphone.search.grammar_backtrace import MAX_MARGIN
+from vsrphone.search.judge import Phrase, Winner
 from vsrphone.search.stems import choose_silent, first_leaf
 from vsrphone.search.utterance import was_speech
 from vsrphone.search.viterbi import Active
+from vsrphone.search.word_times import spoken_words
 from vsrphone.settings import Settings
 
 
@@ -62,7 +63,7 @@ class ListDecoder(Decoder):
         slots, budget = list_length(self.lexicon, settings), mean_nodes(self.lexicon, settings)
         self._synonyms = lexicon.synonyms
         self.search = list_search.fresh_search(self.lexicon.tree, model.tying, slots, self._parameters, budget)
-        self._frame_loop = FrameLoop(self.search, self.stages)
+        self._frame_loop = self.frame_loop_for(self.search)
         self._choose_silent = Bound(choose_silent, self.search.active, self.lexicon.tree)
 
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:
@@ -81,12 +82,11 @@ class ListDecoder(Decoder):
         leaf = first_leaf(tree, active.places[active.state.best_slot].stem)
         return Complete(self.settings.beam, int(tree.links[leaf]), leaf)
 
-    def _evidence(self, best: Complete, others: list[Complete]) -> Phrase:
-        synonyms, utterance = self._synonyms, self.utterance
-        rivals = [other for other in others if not len(synonyms) or synonyms[other.entry] != synonyms[best.entry]]
-        margin, meaning_margin = (some[0].score - best.score if some else MAX_MARGIN for some in (others, rivals))
-        sums = utterance.gap + best.score, utterance.speech_frames, utterance.silence_gap
-        return Phrase(*sums, phones_up_to(self.lexicon.tree, best.leaf), margin, meaning_margin, matters=True)
+    def _phrase(self, best: Complete, others: list[Complete]) -> Phrase:
+        synonyms = self._synonyms
+        rivals = (other for other in others if not len(synonyms) or synonyms[other.entry] != synonyms[best.entry])
+        margin = next((min(other.score - best.score, MAX_MARGIN) for other in rivals), MAX_MARGIN)
+        return Phrase(self.lexicon.entries[best.entry].text, spoken_words(self.lexicon, best.leaf), margin)
 
     def _result(self) -> Result | None:
         # The confidence needs a runner-up that means something else.
@@ -94,8 +94,9 @@ class ListDecoder(Decoder):
         best, *others = ranked = complete or [self._nearest_guess()]
         if not was_speech(self.utterance, best.score):
             return None
-        confidence = self.confidence(Winner(best.score, [self._evidence(best, others)])) if complete else 0.0
-        return self.result_of(self.lexicon.entries[best.entry], confidence, self._hypotheses(ranked))
+        verdict = self.verdict(Winner(best.score, [self._phrase(best, others)]) if complete else None)
+        result = self.result_of(self.lexicon.entries[best.entry], verdict.confidence, self._hypotheses(ranked))
+        return verdict.applied_to(result)
 
     def view(self) -> View:
         active, meanings = self.search.active, dict[int, Complete]()

@@ -78,3 +78,12 @@ def add_scores(loop: PhoneLoop, scores: np.ndarray) -> int:
     for unit in range(len(scores)):
         loop.scores[unit] -= best
     return best
+
+
+@inline_kernel
+def lag_of(loop: PhoneLoop, phone: int) -> int:
+    """How far a phone's best unit is behind, once a frame's scores are added. Silence counts as dead."""
+    lag = _DEAD
+    for unit in range(loop.bounds[max(3 * phone - 3, 0)], loop.bounds[3 * phone]):
+        lag = min(lag, loop.scores[unit])
+    return lag

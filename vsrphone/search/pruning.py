@@ -10,6 +10,8 @@ they are behind, and cuts before the first bin that does not fit:
         <--- kept --->        beam
 """
 
+import numpy as np
+
 from vsrphone.compiler.tree import STATES_PER_NODE
 from vsrphone.jit.integers import int64, uint32
 from vsrphone.jit.kernels import inline_kernel, kernel
@@ -56,6 +58,12 @@ def beam_that_fits(active: Active, origin: int, beam: int, room: int, step: int)
         score = (active.bests[slot] - origin >> bits) - active.look_ahead[slot]
         if score <= beam:
             histogram[max(score, 0) >> shift] += step
+    return cut(histogram, shift, beam, room)
+
+
+@inline_kernel
+def cut(histogram: np.ndarray, shift: int, beam: int, room: int) -> int:
+    """The beam that ends before the first bin for which there is no room. It empties the histogram."""
     for index in range(len(histogram)):
         room -= histogram[index]
         histogram[index] = 0

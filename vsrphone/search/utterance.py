@@ -2,10 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from vsrphone.acoustic.model import SILENCE
-from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.jit.kernels import kernel
 from vsrphone.jit.records import Flag, Int64, Record
@@ -25,12 +22,8 @@ _SPEECH_MARGIN = 16
 # Faint noise before a word can pass for its first phone. So a result starts shortly before speech was this evident.
 _ONSET_EVIDENCE = 40
 _ONSET_FRAMES = 4
-_STRETCH_ALLOWANCE = 4  # for each frame
 _LOOP_EVIDENCE = 160
 _ENTRY_EVIDENCE = 96
-# Half of the noises that pass for speech stay below both of these, and about one right result in a hundred.
-_CLEAR_EVIDENCE = 320
-_NOISE_LOGIT = -14
 _WELL_BEGUN_GAP = 1  # for each frame of speech; talk that only strayed into a phrase is not waited for
 
 
@@ -47,14 +40,13 @@ class Utterance(Record):
     leader_since: Int64
     gap: Int64  # of the search's best path
     silence_gap: Int64  # of hearing nothing
-    # The same over the latest stretch of frames that fits badly, and over the worst. That tells a word with one wrong
-    # phone from a right word that was mumbled throughout.
-    stretch_gap: Int64
-    worst_stretch_gap: Int64
-    # Over the frames of speech: the phone loop's live units, and the frames in which only it or only the search speaks.
-    loop_units: Int64
-    missed_frames: Int64
-    imagined_frames: Int64
+    loop_units: Int64  # the phone loop's live ones, summed over the frames of speech
+    # Counted in the frames that were searched: all, those before speech, those up to its end, and those up to the
+    # last in which the search's best path spoke.
+    frames: Int64
+    frames_before: Int64
+    frames_to_end: Int64
+    frames_to_leader_end: Int64
     scored_units: Int64  # in the last frame
 
 
@@ -64,6 +56,14 @@ class Leader(NamedTuple):
     rise: int  # of the best score, less the loop penalty, which the phone loop does not pay
     identity: int  # stays the same while the best hypothesis does
     speaks: bool
+
+
+class Sound(NamedTuple):
+    """What a frame was like, whatever is searched."""
+
+    silence: int  # that unit's score
+    loop_rise: int
+    loop_units: int
 
 
 class Waits(NamedTuple):
@@ -86,31 +86,30 @@ def begin(utterance: Utterance, loop: PhoneLoop) -> None:
     utterance.is_open, utterance.trimmed = True, False
     utterance.speech_frames = utterance.start = utterance.onset = utterance.end = 0
     utterance.leader = utterance.leader_since = 0
-    utterance.gap = utterance.silence_gap = utterance.stretch_gap = utterance.worst_stretch_gap = 0
-    utterance.loop_units = utterance.missed_frames = utterance.imagined_frames = 0
+    utterance.gap = utterance.silence_gap = utterance.loop_units = 0
+    utterance.frames = utterance.frames_before = utterance.frames_to_end = utterance.frames_to_leader_end = 0
     phone_loop.begin(loop)
 
 
 @kernel
-def note(utterance: Utterance, loop: PhoneLoop, scores: np.ndarray, leader: Leader, loop_units: int, time: int) -> None:
-    """Add a frame's unit scores to the phone loop, and hold the search's best path against it."""
-    loop_rise = phone_loop.add_scores(loop, scores)
-    utterance.gap += leader.rise - loop_rise
-    utterance.silence_gap += scores[SILENCE] - loop_rise
-    utterance.stretch_gap = max(utterance.stretch_gap + leader.rise - loop_rise - _STRETCH_ALLOWANCE, 0)
-    utterance.worst_stretch_gap = max(utterance.worst_stretch_gap, utterance.stretch_gap)
+def note(utterance: Utterance, loop: PhoneLoop, leader: Leader, sound: Sound, time: int) -> None:
+    """Hold the search's best path against the phone loop, which has had the frame's scores."""
+    utterance.frames += 1
+    utterance.gap += leader.rise - sound.loop_rise
+    utterance.silence_gap += sound.silence - sound.loop_rise
+    if leader.speaks:
+        utterance.frames_to_leader_end = utterance.frames
     if leader.identity != utterance.leader:
         utterance.leader, utterance.leader_since = leader.identity, time
     if leader.speaks or loop.scores[SILENCE] > _SPEECH_MARGIN:
         if not utterance.speech_frames:
             utterance.start = utterance.onset = time
+            utterance.frames_before = utterance.frames - 1
         if utterance.silence_gap < _ONSET_EVIDENCE:
             utterance.onset = max(utterance.onset, time - _ONSET_FRAMES)
         utterance.speech_frames += 1
-        utterance.loop_units += loop_units
-        utterance.missed_frames += not leader.speaks
-        utterance.imagined_frames += loop.scores[SILENCE] == 0
-        utterance.end = time + 1
+        utterance.loop_units += sound.loop_units
+        utterance.end, utterance.frames_to_end = time + 1, utterance.frames
 
 
 @kernel
@@ -132,8 +131,3 @@ def was_speech(utterance: Utterance, score: int) -> bool:
     """Whether anything was said, so that a result is due. `score` is the best entry's, behind the search's best."""
     by_loop = utterance.silence_gap
     return by_loop >= _LOOP_EVIDENCE or by_loop - utterance.gap - score >= _ENTRY_EVIDENCE or utterance.trimmed
-
-
-def was_noise(utterance: Utterance, confidence: float) -> bool:
-    """Whether a rejected result is so faint and so doubtful that a cough or a knock will have caused it."""
-    return utterance.silence_gap < _CLEAR_EVIDENCE and confidence <= probability(_NOISE_LOGIT) and not utterance.trimmed

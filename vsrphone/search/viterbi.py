@@ -31,7 +31,7 @@ from vsrphone.acoustic.model import SILENCE
 from vsrphone.compiler.tree import STATES_PER_NODE
 from vsrphone.jit.integers import int64, uint32
 from vsrphone.jit.kernels import inline_kernel, kernel
-from vsrphone.jit.records import Int32, Int64, Record
+from vsrphone.jit.records import Flag, Int32, Int64, Record
 
 SEGMENTS = STATES_PER_NODE // 2
 # Beyond every beam even after the best score is taken off, and within 16 bits with a unit's score added.
@@ -53,6 +53,7 @@ class ActiveState(Record):
     best: Int32  # the last frame's least score, which the tokens still include
     best_slot: Int32
     best_unit: Int32
+    has_begun: Flag  # a sentence has left the opening silence behind, which from then on only follows the best
     beam_origin: Int64  # the least token once each node's look-ahead is taken off
 
 
@@ -141,7 +142,7 @@ def begin_in_silence(active: Active, tying: np.ndarray) -> None:
     """Start an utterance with one path, in slot 0, at the end of a silence."""
     state = active.state
     state.count = state.best = state.beam_origin = 0
-    state.beam = active.parameters.beam
+    state.beam, state.has_begun = active.parameters.beam, False
     add_node(active, tying[SILENCE, SILENCE])
     active.tokens[STATES_PER_NODE - 1, 0] = active.bests[0] = 0
 
@@ -204,3 +205,25 @@ def add_scores(active: Active, scores: np.ndarray) -> None:
         state += 1
     active.state.best, active.state.beam_origin = best, origin
     active.state.best_slot, active.state.best_unit = slot, active.units[state >> 1, slot]
+
+
+@inline_kernel
+def favour_opening(active: Active, rebate: int, restart_cost: int) -> None:
+    """Before a frame's scores are added. An opening silence is stem 0, in one of the first two slots."""
+    bits = pointer_bits(active.tokens)
+    for slot in range(min(active.state.count, 2)):
+        if not active.places[slot].stem:
+            score = int64(active.tokens[STATES_PER_NODE - 1, slot]) >> bits
+            active.state.has_begun |= score >= restart_cost
+            active.tokens[STATES_PER_NODE - 1, slot] = (
+                restart_cost if active.state.has_begun else score
+            ) - rebate << bits
+
+
+@inline_kernel
+def add_lenient_scores(active: Active, scores: np.ndarray, most_for_silence: int) -> None:
+    """`add_scores`, where a pause takes in any sound at a price: a hesitation, or words that the design lacks."""
+    silence = scores[SILENCE]
+    scores[SILENCE] = min(silence, most_for_silence)
+    add_scores(active, scores)
+    scores[SILENCE] = silence

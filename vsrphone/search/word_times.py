@@ -2,41 +2,23 @@
 
 from collections.abc import Sequence
 from itertools import takewhile
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from vsrphone.acoustic.emission import DIMENSIONS, all_scores
+from vsrphone.acoustic.emission import MAX_SCORE, all_scores
 from vsrphone.acoustic.model import SILENCE, Model
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.tree import Tree, subtree_end
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.jit.kernels import inline_kernel, kernel
-from vsrphone.jit.records import Int64, Record
 from vsrphone.language.pronouncer import PAUSE
 from vsrphone.result import Word
+from vsrphone.search.recording import FRAMES, Recording
 from vsrphone.search.viterbi import SEGMENTS, through_segment
 
-_FRAMES = 2304  # above the longest utterance
 _DEAD = 1 << 61
 _PAUSE_PENALTY = 24  # without it, the closure of a stop passes for a pause
-
-
-class Recording(Record):
-    """A ring of the utterance's last frames."""
-
-    frames: Int64
-    times: Annotated[np.ndarray, np.int64, (_FRAMES,)]  # in rows of the stream
-    vectors: Annotated[np.ndarray, np.int8, (_FRAMES, DIMENSIONS)]
-
-
-@inline_kernel
-def record(recording: Recording, vector: np.ndarray, time: int) -> None:
-    place = recording.frames % _FRAMES
-    for dimension in range(DIMENSIONS):
-        recording.vectors[place, dimension] = vector[dimension]
-    recording.times[place] = time
-    recording.frames += 1
 
 
 class Said(NamedTuple):
@@ -44,7 +26,7 @@ class Said(NamedTuple):
 
     text: str
     spoken: list[bytes]  # the phones of each spoken word
-    confidences: list[float]  # of each written word
+    confidences: list[float]  # of each spoken word
 
 
 def spoken_words(lexicon: Lexicon, leaf: int) -> list[bytes]:
@@ -65,8 +47,10 @@ def _child_towards(tree: Tree, stem: int, leaf: int) -> int:
     return stem
 
 
-def timed_words(model: Model, recording: Recording, phrases: Sequence[Said]) -> tuple[Word, ...]:
-    """There are no times if the frames are too few for the phones."""
+def timed_words(
+    model: Model, recording: Recording, phrases: Sequence[Said], garbage: int = MAX_SCORE
+) -> tuple[Word, ...]:
+    """`garbage` is as in `frames.py`. There are no times if the frames are too few for the phones."""
     # A node is the phone before, its own, and the two nodes that lead to it. A word has two nodes for its first phone.
     nodes, pauses = [(SILENCE, SILENCE, -1, -1)], [0]
     last, tips = SILENCE, (0, 0)
@@ -79,11 +63,13 @@ def timed_words(model: Model, recording: Recording, phrases: Sequence[Said]) -> 
         pauses.append(len(nodes))
         nodes.append((last, SILENCE, *tips))
     count = recording.frames
-    kept = np.arange(max(count - _FRAMES, 0), count) % _FRAMES
+    kept = np.arange(max(count - FRAMES, 0), count) % FRAMES
     table = np.array(nodes)
     penalties = model.loop_penalty, model.skip_penalty
     units = model.tying[table[:, 0], table[:, 1]]
-    onsets = _align(all_scores(model.hmm, recording.vectors[kept], units), units, table[:, 2:].copy(), *penalties)
+    scores = all_scores(model.hmm, recording.vectors[kept], units)
+    scores[:, SILENCE] = np.minimum(scores[:, SILENCE], recording.rises[kept].astype(int) + garbage)
+    onsets = _align(scores, units, table[:, 2:].copy(), *penalties)
     if onsets[-1] < 0:
         return ()
     seconds = np.append(recording.times[kept], recording.times[kept[-1]] + 1).clip(0) * FRAME_SECONDS
@@ -92,14 +78,14 @@ def timed_words(model: Model, recording: Recording, phrases: Sequence[Said]) -> 
     timed, first = [], 0
     for text, words, confidences in phrases:
         remaining = iter(confidences)
-        for written, spoken in _written_words(text, len(words)):
+        for written, spoken in written_words(text, len(words)):
             start, end = float(seconds[starts[first]]), float(seconds[ends[first + spoken - 1]])
-            timed.append(Word(written, start, end, min(next(remaining) for _ in written.split())))
+            timed.append(Word(written, start, end, min(next(remaining) for _ in range(spoken))))
             first += spoken
     return tuple(timed)
 
 
-def _written_words(text: str, spoken: int) -> list[tuple[str, int]]:
+def written_words(text: str, spoken: int) -> list[tuple[str, int]]:
     """Each with its number of spoken words. What lies between the plain words at both ends ("101") stays together."""
     words = text.split()
     if len(words) == spoken:

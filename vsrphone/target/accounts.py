@@ -66,7 +66,7 @@ class Layout:
     def __init__(self, product: Product, model: Model, settings: Settings) -> None:
         """Raises `TargetError`. It runs the firmware, so on a first start it waits for the compiler."""
         self.product, self.model, self.techniques = product, model, needs_techniques(model, settings)
-        self.model_image = model_image(model, settings)
+        self.model_image = model_image(model, settings, product.lexicon.rivals)
         lexicons = {lexicon: laid_out(lexicon, settings) for lexicon in product.lexicons}
         images = {lexicon: lexicon_image(own) for lexicon, own in lexicons.items()}
 

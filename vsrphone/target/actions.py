@@ -31,8 +31,10 @@ from vsrphone.language.language import language_for
 
 # The kinds of piece, after those of a `Value`. A QUESTION is followed by its number. So is CONFIRMS, and then by
 # its text. REPLIES is followed by its text too. Such a text is a row of SAYS and FILLS, whose groups begin with a SAYS
-# of the value 1.
-COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END, AGREES, DECLINES, CONFIRMS, REPLIES, SAYS, FILLS = range(16, 28)
+# of the value 1. WITHIN names a slot that a phrase belongs to.
+COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END, AGREES, DECLINES, WITHIN, CONFIRMS, REPLIES, SAYS, FILLS = range(
+    16, 29
+)
 WORDS_MARK = 1  # begins the name of a slot that only holds another's words, for replies
 KIND_SHIFT = 24
 AS_SAID = 0xFFFF_FFFF  # a value that is the entry's own text, so that a list of names shares one run
@@ -113,8 +115,9 @@ class _Writer:
                 yield COMMAND, rule, ""
             case Said(slot) if self._is_jsgf:
                 yield WORDS, slot, AS_SAID
-            case Said(slot) if slot in self._spoken:
-                yield WORDS, chr(WORDS_MARK) + slot, AS_SAID
+            case Said(slot):
+                yield WITHIN, slot, 0
+                yield from [(WORDS, chr(WORDS_MARK) + slot, AS_SAID)] * (slot in self._spoken)
             case str() if self._is_jsgf:
                 yield WORDS, JSGF_TAGS, piece
 

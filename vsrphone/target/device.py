@@ -41,6 +41,8 @@ class CoreResult(NamedTuple):
     start_frame: int
     end_frame: int
     nbest: list[tuple[str, int]]  # text and score
+    refusal: int
+    doubted: int
 
 
 def _write_task(machine: Computer, model: Image, lexicon: Image, settings: Mapping[str, int], techniques: int) -> None:
@@ -113,18 +115,18 @@ class Device:
         lexicon, model = laid_out(lexicon, settings), self._model
         image, fields = lexicon_image(lexicon), core_settings(settings, lexicon, model, attention, asked)
         techniques = self._symbols["vsr_techniques"] if needs_techniques(model, settings) else 0
-        _write_task(self.machine, model_image(model, settings), image, fields, techniques)
+        _write_task(self.machine, model_image(model, settings, lexicon.rivals), image, fields, techniques)
         self.lexicon, self.settings, self._task = lexicon, settings, (lexicon, settings, attention, asked)
 
     def _result(self, address: int) -> CoreResult | None:
         if not address:
             return None
-        words = self.machine.read(address, np.int32, 8).tolist()
-        accepted, confidence, start, end, count, phrase_count, nbest_at, phrases_at = words
+        words = self.machine.read(address, np.int32, 10).tolist()
+        accepted, confidence, start, end, count, phrase_count, nbest_at, phrases_at, refusal, doubted = words
         entries = self.lexicon.entries
         ranks = self.machine.read(nbest_at, np.int32, 3 * count).reshape(-1, 3).tolist()
         nbest = [(entries[entry].text, score) for score, entry, _ in ranks]
         if phrase_count:
             phrases = self.machine.read(phrases_at, np.int32, 2 * phrase_count)[1::2]
             nbest = [(" ".join(entries[entry].text for entry in phrases), nbest[0][1])]
-        return CoreResult(accepted, confidence, start, end, nbest)
+        return CoreResult(accepted, confidence, start, end, nbest, refusal, doubted)

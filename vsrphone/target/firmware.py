@@ -25,30 +25,16 @@ CONSTANTS = FOLDER / "constants.h"
 EXPORTED = FOLDER / "export"  # what an export holds beside the core; a file that ends in .in is filled in
 
 # In the C sources, PHONE_LOOP_BEAM stands for BEAM or _BEAM of the module named phone_loop, and so on.
-_MIRRORED = (
-    *("frontend.spectrum", "frontend.cepstra", "frontend.gate", "frontend.network", "frontend.projection"),
-    *("frontend.stream", "acoustic.emission"),
-    *(
-        "acoustic.gaussians",
-        "acoustic.penalties",
-        "acoustic.model",
-        "compiler.tree",
-        "compiler.hashes",
-        "search.viterbi",
-        "search.pruning",
-    ),
-    *("search.list_search", "search.grammar_search", "search.grammar_backtrace", "search.grammar_decoder"),
-    *(
-        "search.phone_loop",
-        "search.utterance",
-        "search.confidence",
-        "target.image",
-        "target.actions",
-        "design.values",
-        "attention",
-        "dialogue",
-    ),
-)
+_MIRRORED = {
+    "frontend": "spectrum cepstra gate network projection stream",
+    "acoustic": "emission gaussians penalties model",
+    "compiler": "tree hashes rivals",
+    "search": "viterbi pruning list_search grammar_search grammar_backtrace grammar_decoder phone_loop utterance "
+    "frames review judge confidence",
+    "target": "image actions",
+    "design": "values",
+    "": "attention dialogue",
+}
 _TECHNIQUES = ("distances.c", "techniques.c")
 _BUILDS = {
     # LLVM has no model of this pipeline. Without strength reduction it spills less, and its scheduler spreads loads.
@@ -79,7 +65,7 @@ def constants_header() -> str:
     """The text of constants.h: each constant of the Python that the C sources name."""
     code = " ".join(path.read_text(encoding="utf-8") for path in sources() + headers() if path != CONSTANTS)
     lines = ["/* Written by `python -m vsrphone.target.firmware`. The modules named here explain the values. */"]
-    for module in _MIRRORED:
+    for module in (f"{package}.{name}".lstrip(".") for package, own in _MIRRORED.items() for name in own.split()):
         prefix, values = module.rpartition(".")[2].upper(), _constants_of(module)
         lines += ["", f"/* vsrphone/{module.replace('.', '/')}.py */"]
         for name in sorted(set(re.findall(rf"\b{prefix}_(\w+)", code))):

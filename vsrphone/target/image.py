@@ -20,12 +20,14 @@ from vsrphone.acoustic.tables import plan_for, tables_for
 from vsrphone.attention import Attention
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.compiler.rivals import NO_RIVALS, Rivals
 from vsrphone.dictation.lexicon import Dictation
 from vsrphone.errors import TargetError
 from vsrphone.frontend import cepstra, spectrum
 from vsrphone.frontend.gate import probability
 from vsrphone.frontend.network import Network, stored
 from vsrphone.search.grammar_search import sizes_for
+from vsrphone.search.judge import review_length
 from vsrphone.search.list_decoder import list_length, mean_nodes
 from vsrphone.search.utterance import waits_of
 from vsrphone.settings import Settings
@@ -98,9 +100,12 @@ def needs_techniques(model: Model, settings: Settings) -> bool:
 
 
 @functools.lru_cache(maxsize=4)
-def model_image(model: Model, settings: Settings | None = None) -> Image:
-    """The Gaussians are those that the settings call for. No array that the core keeps a pointer to follows them."""
-    hmm = model.hmm
+def model_image(model: Model, settings: Settings | None = None, rivals: Rivals | None = None) -> Image:
+    """The Gaussians are those that the settings call for. No array that the core keeps a pointer to follows them.
+
+    The screens of a design have the same `rivals`, so those are stored here, once.
+    """
+    hmm, trie = model.hmm, rivals.trie if rivals else NO_RIVALS
     fields: list[Field] = [
         ("tables", b"".join(table.tobytes() for table in _TABLES)),
         ("tables", model.typical_shape),
@@ -113,8 +118,10 @@ def model_image(model: Model, settings: Settings | None = None) -> Image:
         *(model.units, hmm.scale),
         ("tying", hmm.unit_first),
         *_gaussians(tables_for(model, settings or Settings())),
-        *(_network("confidence", model.phrase_confidence) if model.phrase_confidence else [0] * 5),
+        *_network("confidence", model.word_confidence),
         model.phrase_penalty,
+        *(("rivals", trie.nodes), ("rivals", trie.kin), len(trie.kin)),
+        int.from_bytes(rivals.hesitation, "little") if rivals else 0,
     ]
     return _lay_out(b"VSRM", len(model.phones), "tables", fields)
 
@@ -182,4 +189,5 @@ def core_settings(
         "mean_nodes": budget,
         "attention": int(lexicon.resting if attention is None else attention),
         "asked": asked,
+        "review_frames": review_length(lexicon),
     }

@@ -3,30 +3,32 @@
 import dataclasses
 import difflib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from tqdm import tqdm
 
 from vsrphone.acoustic.model import Model
+from vsrphone.attention import Attention
 from vsrphone.frontend.gate import LOGIT_STEPS
 from vsrphone.frontend.network import Network
 from vsrphone.frontend.stream import FrontEnd, Rows
+from vsrphone.language.codes import ENGLISH
 from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.recognizer import decoder_for
 from vsrphone.result import Result
-from vsrphone.search.confidence import Judge, Winner
+from vsrphone.search.confidence import Circumstances, Confidence, WordEvidence, sentence_inputs, word_inputs
 from vsrphone.search.decoder import Decoder
-from vsrphone.search.grammar_decoder import GrammarDecoder
-from vsrphone.search.utterance import Utterance
+from vsrphone.search.judge import written_words
 from vsrphone.settings import Settings
 from vsrphone.training import layers, quantisation
 from vsrphone.training.examples import Example, Examples
 from vsrphone.training.layers import INPUT_STEP
+from vsrphone.training.near_misses import harmless_words
 from vsrphone.training.optimiser import Optimiser
 from vsrphone.training.recipes import Mix
-from vsrphone.training.trials import ALONE, IN_COMPANY, Designer, Group, Strays, Trial
+from vsrphone.training.trials import ALONE, IN_COMPANY, Designer, Group, Strays
 
 _HEARD = Mix(noisy=0.35, reverberant=0.35, trimmed=0.04, joined=0, sudden=0.5)
 _COMMANDS = _HEARD._replace(shares=(0.62, 0.06, 0.26, 0.06), phrase_words=4)
@@ -35,8 +37,20 @@ _TO_DESIGNS = _COMMANDS, 0.16
 _CHAT = _HEARD._replace(shares=(0.3, 0.1, 0.57, 0.03), phrase_words=8, trimmed=0, joined=0.3)
 _STRINGS = _HEARD._replace(shares=(0.6, 0.1, 0.28, 0.02), phrase_words=8, joined=0.85, most_joined=11), 0.14
 _SENTENCES = _HEARD._replace(shares=(0, 0, 1, 0.001), phrase_words=20, trimmed=0), 0.23
-_HIDDEN = 20
-_STEPS = 4000
+_PHRASES = _SENTENCES[0]._replace(phrase_words=6), 0.2
+_WAKE_PHRASES = _SENTENCES[0]._replace(phrase_words=3), 0.12
+_HIDDEN = 32
+_STEPS = 8000
+# What a wrong result weighs: of one word, of a few, and of many. Made-up grammars go wrong more often than designed
+# ones, whose values differ clearly. But at rest, a long sentence that nearly fits is often talk about the thing.
+_WRONG_WEIGHTS = {
+    Attention.ASLEEP: (0.5, 0.4, 0.5),
+    Attention.OVERHEARING: (0.8, 1.3, 2.5),
+    Attention.ATTENTIVE: (0.8, 0.8, 0.35),
+}
+_MANY_WORDS = 5
+# Where the phone loop needs so many units in a frame, right words have rivals too, and doubt would lose most commands.
+_NOISY_UNITS, _NOISY_WEIGHT = 150, 0.7
 
 
 class _Place(NamedTuple):
@@ -57,11 +71,9 @@ _PLACES = _Place(0.3, 0.08, 0.12, ALONE), _Place(0.2, 0.85, 0.7, IN_COMPANY)
 class Outcome(NamedTuple):
     """A result's evidence, and the truth."""
 
-    utterance: Utterance
-    entries: int
-    overhears: bool
-    winner: Winner
-    phrases_right: list[bool]
+    around: Circumstances
+    words: list[WordEvidence]
+    words_right: list[bool | None]  # None after a wrong word, whose rivals spill over
     right: bool
 
 
@@ -78,40 +90,44 @@ def decode_features(front_end: FrontEnd, decoder: Decoder, features: np.ndarray)
             yield result
 
 
-def _phrases_right(phrases: list[str], said: Example) -> list[bool]:
-    heard = [phrase.split() for phrase in phrases]
-    matches = difflib.SequenceMatcher(None, [*itertools.chain(*heard)], said.text.split(), autojunk=False)
-    right = {block.a + step for block in matches.get_matching_blocks() for step in range(block.size)}
-    bounds = itertools.pairwise(itertools.accumulate(map(len, heard), initial=0))
-    return [right.issuperset(range(first, last)) for first, last in bounds]
-
-
-def _outcome(decoder: Decoder, trial: Trial, result: Result) -> Outcome:
-    utterance, right = Utterance.array(1), trial.is_right(result)
-    utterance[0] = decoder.utterance
-    phrases = _phrases_right(decoder.phrase_texts(), trial.example) if isinstance(decoder, GrammarDecoder) else [right]
-    entries, overhears = len(decoder.lexicon.entries), decoder.judge.overhears or trial.at_rest
-    return Outcome(utterance[0], entries, overhears, decoder.winner, phrases, right)
+def _words_wrong(heard: list[str], said: list[str], harmless: Collection[str]) -> set[int]:
+    """The places of words that were not said, or after which one is lacking. Place -1 is before the first."""
+    wrong = set()
+    for kind, first, last, start, end in difflib.SequenceMatcher(None, heard, said, autojunk=False).get_opcodes():
+        if kind != "equal" and not all(word in harmless for word in heard[first:last] + said[start:end]):
+            wrong |= set(range(first, last)) or {first - 1}
+    return wrong
 
 
 def outcomes(model: Model, groups: Iterator[Group]) -> Iterator[Outcome]:
     front_end = FrontEnd(model.typical_shape, model.vad, model.projection, model.delay_frames)
-    for lexicon, trials in groups:
+    for lexicon, trials, attention in groups:
         decoder = decoder_for(lexicon, model, Settings(nbest=1, reject=False))
+        harmless = harmless_words(lexicon.pronouncer.language if lexicon.pronouncer else ENGLISH)
+        decoder.attend(attention)
         for trial in trials:
-            results = decode_features(front_end, decoder, trial.example.features)
-            yield from (_outcome(decoder, trial, result) for result in results if result.confidence)
+            for result in decode_features(front_end, decoder, trial.example.features):
+                if decoder.judge.last:
+                    (around, found, winner), right = decoder.judge.last, trial.is_right(result)
+                    heard = [word for phrase in winner.phrases for word in written_words(phrase)]
+                    wrong = _words_wrong(heard, trial.example.text.split(), harmless)
+                    # A word in doubt does no harm where the meaning is right, as amid the talk around a wake phrase.
+                    spilt = {each + step for each in wrong for step in (1, 2)} - wrong
+                    truths = [right or (None if each.word in spilt else each.word not in wrong) for each in found]
+                    yield Outcome(around, [each.evidence for each in found], truths, right)
 
 
-def _fit(evidence: list[np.ndarray], right: list[bool], random: np.random.Generator) -> Network:
+def _fit(known: list[tuple[np.ndarray, bool]], weights: np.ndarray, random: np.random.Generator) -> Network:
+    evidence, right = zip(*known, strict=True)
     inputs, truths = np.array(evidence) * np.float32(INPUT_STEP), np.array(right, np.float32)
+    shares = weights.astype(np.float32)[:, None]
     stack = [layers.dense(inputs.shape[1], _HIDDEN, random), layers.dense(_HIDDEN, 1, random)]
     stack[0].relu = True
     optimiser, ages = Optimiser(layers.parameters(stack)), np.zeros(len(inputs), np.int64)
     for step in range(_STEPS):
-        rows = random.integers(len(inputs), size=min(512, len(inputs)))
+        rows = random.integers(len(inputs), size=min(2048, len(inputs)))
         values = layers.forward(stack, inputs[rows], ages[rows])
-        errors = (0.5 + 0.5 * np.tanh(values[-1] / 2) - truths[rows, None]) / len(rows)
+        errors = (0.5 + 0.5 * np.tanh(values[-1] / 2) - truths[rows, None]) * shares[rows] / len(rows)
         gradients = layers.backward(stack, values, ages[rows], errors)
         decayed = [gradient + 2e-4 * value for gradient, value in zip(gradients, optimiser.parameters, strict=True)]
         optimiser.step(decayed, 0.02 * (1 - step / _STEPS))
@@ -119,19 +135,25 @@ def _fit(evidence: list[np.ndarray], right: list[bool], random: np.random.Genera
     return quantisation.to_integers(stack, values, 0, INPUT_STEP, np.array([1 / LOGIT_STEPS]))
 
 
+def _weight(outcome: Outcome) -> float:
+    weights = _WRONG_WEIGHTS[min(outcome.around.attention, Attention.ATTENTIVE)]
+    words = sum(bool(word.phones) for word in outcome.words)
+    own = weights[(words > 1) + (words >= _MANY_WORDS)]
+    is_noisy = outcome.around.loop_units > _NOISY_UNITS * outcome.around.speech_frames
+    return 1 if outcome.right else min(own, _NOISY_WEIGHT) if is_noisy and words > 1 else own
+
+
 def fitted(model: Model, found: list[Outcome], random: np.random.Generator) -> Model:
     """The model with a confidence fitted to these results, or with the one it has if there are none."""
     if not found:
         return model
-    # The network for phrases comes first, since the one for sentences reads it.
-    evidence = []
-    for utterance, entries, _, (score, phrases), *_ in found:
-        judge = Judge(model, utterance, entries)
-        evidence += [judge.phrase_evidence(score, phrase, phrase.margin) for phrase in phrases]
-    truths = [right for outcome in found for right in outcome.phrases_right]
-    model = dataclasses.replace(model, phrase_confidence=_fit(evidence, truths, random))
-    evidence = [Judge(model, one.utterance, one.entries, one.overhears).sentence_evidence(one.winner) for one in found]
-    return dataclasses.replace(model, confidence=_fit(evidence, [outcome.right for outcome in found], random))
+    # The network for words comes first, since the one for sentences reads it.
+    words = (pair for one in found for pair in zip(word_inputs(one.around, one.words), one.words_right, strict=True))
+    known = [(inputs, right) for inputs, right in words if right is not None]
+    model = dataclasses.replace(model, word_confidence=_fit(known, np.ones(len(known)), random))
+    judge = Confidence(model)
+    known = [(sentence_inputs(around, own, judge.of_words(around, own)), right) for around, own, _, right in found]
+    return dataclasses.replace(model, confidence=_fit(known, np.array([*map(_weight, found)]), random))
 
 
 def made_up_groups(
@@ -144,7 +166,8 @@ def made_up_groups(
         return [*itertools.islice(stream(mix), int(share * count))]
 
     to_lists = [some(place.heard(_COMMANDS), place.share) for place in _PLACES]
-    to_designs, strings, sentences = some(*_TO_DESIGNS), some(*_STRINGS), some(*_SENTENCES)
+    to_designs, strings, sentences = some(*_TO_DESIGNS) + some(*_PHRASES), some(*_STRINGS), some(*_SENTENCES)
+    random.shuffle(to_designs)  # type: ignore[arg-type]
     designer = Designer([example.text for example in itertools.chain(*to_lists, sentences)], pronouncer, random)
     for commands, place in zip(to_lists, _PLACES, strict=True):
         yield from designer.lists(commands, stream(place.heard(_SENTENCES[0])), place.strays)
@@ -152,6 +175,7 @@ def made_up_groups(
     yield from designer.designs(to_designs, strings[::2], stream(_CHAT))
     yield from designer.loops(strings[1::2], talk)
     yield from designer.grammars(sentences, talk)
+    yield from designer.sleepers(some(*_WAKE_PHRASES), talk)
 
 
 def trial_outcomes(

@@ -27,6 +27,6 @@ def with_confidence(models: Sequence[Model], materials: Sequence[Material], seed
         found += calibration.trial_outcomes(model, material.sources.pronouncer, examples, count, random)
     fitted = calibration.fitted(models[0], found, random)
     return [
-        dataclasses.replace(model, confidence=fitted.confidence, phrase_confidence=fitted.phrase_confidence)
+        dataclasses.replace(model, confidence=fitted.confidence, word_confidence=fitted.word_confidence)
         for model in models
     ]

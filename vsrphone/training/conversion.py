@@ -55,6 +55,7 @@ def model_of(
         loop_penalty=0,
         skip_penalty=0,
         confidence=undecided,
+        word_confidence=undecided,
         # A network goes on adapting to the coded means, which leaves the uncoded ones behind.
         continuous=continuous if learner.fixed_projection else None,
     )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsrphone.attention import Attention
 from vsrphone.compiler.lexicon import Lexicon, compile_plain
 from vsrphone.compiler.screen import compile_phrases
 from vsrphone.design.entry import Entry, Role
@@ -17,16 +18,22 @@ from vsrphone.formats.grammar import parse_grammar
 from vsrphone.language.pronouncer import Pronouncer
 from vsrphone.result import Result
 from vsrphone.training.examples import Example
+from vsrphone.training.near_misses import NearMisses
 
 _LARGEST_LIST = 20_000
-_FOREIGN_TO_A_DESIGN = 0.22  # of the commands
-_MISSING_VALUE = 0.03  # of a grammar's sentences: a slot lacks what was said
-_MISSING_WORDING = 0.06  # other words were said around the slots
+_FOREIGN_TO_A_DESIGN = 0.12  # of the commands
+_MISSING_RUN = 0.03  # of a grammar's sentences: a slot or a wording lacks all that was said there
 _MISSING_CARRIER = 0.15, 0.6  # of the strings, such as digits without "dial": when a design is spoken to, and at rest
 _TALK_TO_A_DESIGN = 0.1, 2  # utterances for each command: when it is spoken to, and at rest
 _TALK_TO_A_GRAMMAR = 0.2, _TALK_TO_A_DESIGN[1]
+_LISTS_AT_REST = 0.25
 _GRAMMARS_AT_REST = 0.3  # without them, whatever is long would be talk to a design at rest
 _MISSING_WORD = 0.1  # of a loop's strings
+# Of the commands and sentences, the vocabulary has what is said but for one word: when it is spoken to, and at rest.
+_ONE_WORD_OFF = 0.05, 0.1
+_OFF_IN_A_WORDING = 0.3  # against a slot: between slots, another word mostly means the same
+_HALF_A_WAKE_PHRASE = 0.15
+_TALK_TO_A_SLEEPER = 3  # utterances for each wake phrase
 
 
 class Strays(NamedTuple):
@@ -37,34 +44,31 @@ class Strays(NamedTuple):
 
 
 # In a quiet place the one who speaks is the user. In a noisy room, others do too.
-ALONE, IN_COMPANY = Strays((0.08, 0.05), 0.06), Strays((0.32, 0.12), 0.2)
+ALONE, IN_COMPANY = Strays((0.08, 0.05), 0.06), Strays((0.25, 0.12), 0.2)
 
 
 class Trial(NamedTuple):
     example: Example
     is_right: Callable[[Result], bool]
-    at_rest: bool = False  # it counts as heard by a design at rest, which a JSGF grammar cannot say of itself
 
 
-Group = tuple[Lexicon, list[Trial]]
-
-
-def _as_said(example: Example) -> Trial:
-    return Trial(example, lambda result: result.text == example.text)
+class Group(NamedTuple):
+    lexicon: Lexicon
+    trials: list[Trial]
+    attention: Attention = Attention.ATTENTIVE
 
 
 def _choices(phrases: set[str]) -> str:
     return " | ".join('"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"' for text in sorted(phrases))
 
 
-def _as_meant(example: Example, slot_words: Sequence[str] = ()) -> Trial:
-    action = _action(example.text)
+def _attention(at_rest: bool) -> Attention:
+    return Attention.OVERHEARING if at_rest else Attention.ATTENTIVE
 
-    def is_right(result: Result) -> bool:
-        filled = sorted(" ".join(result.values.values()).split())
-        return result.text == example.text or (result.entry.action == action and filled == sorted(slot_words))
 
-    return Trial(example, is_right)
+def _in_a_row(*examples: Example) -> Example:
+    features, keys = (np.concatenate(parts) for parts in list(zip(*examples, strict=True))[:2])
+    return Example(features, keys, " ".join(example.text for example in examples))
 
 
 def _action(text: str) -> str:
@@ -79,6 +83,26 @@ class Designer:
         self._sentences = [text.split() for text in texts if text]
         self._words = sorted({word for words in self._sentences for word in words})
         self._listed = [word for word, _ in pronouncer.dictionary.items()]
+        self._near = NearMisses(self._words, pronouncer, random)
+
+    def _known_as(self, text: str, share: float) -> str:
+        """What a vocabulary has for a text that is said: mostly the same."""
+        return self._near.of(text) if text and self._random.random() < share else text
+
+    def _as_said(self, example: Example) -> Trial:
+        return Trial(example, lambda result: self._near.are_alike(result.text, example.text))
+
+    def _as_meant(self, example: Example, slot_words: Sequence[str] | None = None) -> Trial:
+        """Without `slot_words`, no command has its action."""
+
+        def is_right(result: Result) -> bool:
+            filled = sorted(" ".join(result.values.values()).split())
+            meant = (
+                slot_words is not None and result.entry.action == _action(example.text) and filled == sorted(slot_words)
+            )
+            return meant or self._near.are_alike(result.text, example.text)
+
+        return Trial(example, is_right)
 
     def _some(self, pool: list[str], count: int) -> set[str]:
         return {pool[index] for index in self._random.integers(len(pool), size=count)}
@@ -100,7 +124,11 @@ class Designer:
             size = int(2 * (_LARGEST_LIST / 2) ** scale)
             said = [commands.pop() for _ in range(min(size, 4 + int(40 * scale**2), len(commands)))]
             foreign = np.interp(scale, [0, 1], strays.foreign)
-            known = {one.text for one in said if one.text and random.random() > foreign}
+            known = {
+                self._known_as(one.text, _ONE_WORD_OFF[False] * (1 - scale))
+                for one in said
+                if one.text and random.random() > foreign
+            }
             count, kind = max(size - len(known), 1), random.random()
             if size > len(self._words) // 2 or kind < 0.3:
                 others = self._some(self._listed, count)
@@ -109,7 +137,13 @@ class Designer:
                     self._some(self._words, count) if kind < 0.55 else self._phrases(count, 1 if kind < 0.75 else 4)
                 )
             said += [next(talk) for _ in range(random.binomial(len(said), strays.talk))]
-            yield compile_plain(sorted(known | others), self._pronouncer), [*map(_as_said, said)]
+            if at_rest := size < 100 and random.random() < _LISTS_AT_REST:
+                said += [next(talk) for _ in range(round(_TALK_TO_A_DESIGN[1] * len(said) / 2))]
+            yield Group(
+                compile_plain(sorted(known | others), self._pronouncer),
+                [*map(self._as_said, said)],
+                _attention(at_rest),
+            )
 
     def _wordings(self, text: str) -> str:
         """A pattern that holds `text`, with words that may be left out and other ways to say it."""
@@ -140,20 +174,23 @@ class Designer:
         random, entries, trials, strays = self._random, [], [], []
         plain = self._some(self._words, int(3 * 10 ** random.random())) | self._phrases(int(random.integers(2, 20)), 4)
         for place, example in enumerate([*commands, *strings]):
-            words, repeated, known = example.text.split(), place >= len(commands), random.random()
-            if not words or known < (_MISSING_CARRIER[at_rest] if repeated else _FOREIGN_TO_A_DESIGN):
+            words, repeated = example.text.split(), place >= len(commands)
+            if not words or random.random() < (_MISSING_CARRIER[at_rest] if repeated else _FOREIGN_TO_A_DESIGN):
                 strays.append(example)
                 if words and repeated:
                     entries += self._with_slot(f"s{place}", [*self._some(self._words, 1), *words], True)
-            elif len(words) > 1 and (repeated or random.random() < 0.5):
+                continue
+            words = (
+                known := example.text if repeated else self._known_as(example.text, _ONE_WORD_OFF[at_rest])
+            ).split()
+            if slotted := len(words) > 1 and (repeated or random.random() < 0.5):
                 entries += self._with_slot(f"s{place}", words, repeated)
-                trials.append(_as_meant(example, words[1:]))
             else:
-                plain.add(example.text)
-                trials.append(_as_meant(example))
+                plain.add(known)
+            trials.append(self._as_meant(example, words[1:] * slotted if known == example.text else None))
         entries += [Entry(self._wordings(text), action=_action(text)) for text in sorted(plain)]
-        for action in (Role.BEFORE, Role.AFTER) if random.random() < 0.6 else ():
-            entries += [Entry(text, action=action) for text in sorted(self._phrases(int(random.integers(2, 12)), 3))]
+        for role in (Role.BEFORE, Role.AFTER) if random.random() < 0.6 else ():
+            entries += [Entry(text, role=role) for text in sorted(self._phrases(int(random.integers(2, 12)), 3))]
         return entries, trials, strays
 
     def designs(self, commands: list[Example], strings: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
@@ -163,11 +200,8 @@ class Designer:
             at_rest = self._random.random() < 0.7
             entries, trials, strays = self._design(said, more, at_rest)
             strays += [next(talk) for _ in range(round(_TALK_TO_A_DESIGN[at_rest] * len(said)))]
-            trials += map(_as_meant, strays)
-            yield (
-                compile_phrases(entries, None, "a trial", self._pronouncer),
-                [t._replace(at_rest=at_rest) for t in trials],
-            )
+            trials += map(self._as_meant, strays)
+            yield Group(compile_phrases(entries, None, "a trial", self._pronouncer), trials, _attention(at_rest))
 
     def loops(self, strings: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
         """A few words in any order, as for dialling. Any talk fits into them somehow."""
@@ -177,14 +211,14 @@ class Designer:
                 words -= self._some(sorted(words), 1)
             words |= self._phrases(int(self._random.integers(3, 12)), 1)
             said = [example, *(next(talk) for _ in range(self._random.binomial(1, 0.25)))]
-            yield self._grammar([f"public <words> = ({_choices(words)})+;"]), [*map(_as_said, said)]
+            yield Group(self._grammar([f"public <words> = ({_choices(words)})+;"]), [*map(self._as_said, said)])
 
     def _slot(self, name: str, values: set[str]) -> str:
         count = int(2 * 20 ** self._random.random() ** 1.5)
         others = self._some(self._words, count) if self._random.random() < 0.5 else self._phrases(count, 2)
         return f"<{name}> = {_choices(values | others)};"
 
-    def _sentence_rules(self, name: str, example: Example) -> tuple[list[str], Trial]:
+    def _sentence_rules(self, name: str, example: Example, at_rest: bool) -> tuple[list[str], Trial]:
         """Its words become slots and the wordings between them, and it gets optional slots that are not said."""
         random, words = self._random, example.text.split()
         ends = [*np.flatnonzero(random.random(len(words) - 1) < 0.5) + 1, len(words)]
@@ -192,8 +226,11 @@ class Designer:
         # A slot's values are seldom as short as the commonest words.
         slotted = (random.random(len(runs)) < 0.6) & (np.array([len(run) for run in runs]) > 3)
         slotted[np.argmax([len(run) for run in runs])] = True
+        weights = np.where(slotted, 1, _OFF_IN_A_WORDING)
+        off = random.choice(len(runs), p=weights / weights.sum())
+        runs[off] = self._known_as(runs[off], _ONE_WORD_OFF[at_rest])
         lost = int(random.integers(len(runs)))
-        lost = lost if random.random() < 2 * (_MISSING_VALUE if slotted[lost] else _MISSING_WORDING) else -1
+        lost = lost if random.random() < _MISSING_RUN else -1
         parts, rules, slots = [], [], {}
         for place, run in enumerate(runs):
             own, slot = {run} if place != lost else set(), f"{name}s{place}"
@@ -207,15 +244,31 @@ class Designer:
             if random.random() < 0.15:
                 rules.append(self._slot(f"{slot}x", set()))
                 parts.append(f"[<{slot}x>]")
-        return [f"public <{name}> = {' '.join(parts)};", *rules], Trial(example, lambda result: result.slots == slots)
+        whole = lost < 0 and " ".join(runs) == example.text
+        trial = Trial(
+            example, lambda result: (whole and result.slots == slots) or self._near.are_alike(result.text, example.text)
+        )
+        return [f"public <{name}> = {' '.join(parts)};", *rules], trial
 
     def grammars(self, sentences: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
         sentences = [example for example in sentences if example.text]
         while sentences:
             count = min(math.ceil(6 * self._random.random() ** 2), len(sentences))
-            made = [self._sentence_rules(f"r{place}", sentences.pop()) for place in range(count)]
             at_rest = bool(self._random.random() < _GRAMMARS_AT_REST)
+            made = [self._sentence_rules(f"r{place}", sentences.pop(), at_rest) for place in range(count)]
             strays = self._random.poisson(_TALK_TO_A_GRAMMAR[at_rest] * count)
             trials = [trial for _, trial in made] + [Trial(next(talk), lambda _: False) for _ in range(strays)]
             grammar = self._grammar([rule for rules, _ in made for rule in rules])
-            yield grammar, [trial._replace(at_rest=at_rest) for trial in trials]
+            yield Group(grammar, trials, _attention(at_rest))
+
+    def sleepers(self, phrases: list[Example], talk: Iterator[Example]) -> Iterator[Group]:
+        """A wake phrase: said alone or amid talk, or said in part. Most of what is heard is talk."""
+        for example in (example for example in phrases if 0 < example.text.count(" ") < 3):
+            wake, commands = self._known_as(example.text, _ONE_WORD_OFF[False]), self._phrases(4, 4)
+            if self._random.random() < _HALF_A_WAKE_PHRASE:
+                wake = f"{self._some(self._words, 1).pop()} {wake}"
+            entries = [Entry(wake, role=Role.WAKE), *(Entry(text, action=_action(text)) for text in sorted(commands))]
+            around = [[next(talk)] * (self._random.random() < 0.4) for _ in range(2)]
+            said = [_in_a_row(*around[0], example, *around[1]), *(next(talk) for _ in range(_TALK_TO_A_SLEEPER))]
+            trials = [Trial(one, lambda result, one=one: f" {result.text} " in f" {one.text} ") for one in said]  # type: ignore[misc]
+            yield Group(compile_phrases(entries, None, "a trial", self._pronouncer), trials, Attention.ASLEEP)

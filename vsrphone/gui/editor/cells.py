@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from vsrphone.design.design import PRODUCT, Plan
-from vsrphone.design.entry import FRAMING, Entry, Role
+from vsrphone.design.entry import AROUND, FRAMING, Entry, Role
 from vsrphone.design.replies import slots_in
 from vsrphone.design.screens import as_name
 from vsrphone.design.values import CONTACT
@@ -22,7 +22,7 @@ from vsrphone.language.pronouncer import pronouncer_for
 from vsrphone.phone.actions import MENU
 
 NUMBERS_EXAMPLE = "mobile: 555-0100; work: 555-0101"
-ROLES = (Role.COMMAND, *FRAMING, Role.CONTACT)  # a list is one by its text
+ROLES = (Role.COMMAND, *AROUND, Role.CONTACT)  # a list is one by its text
 _SILENT_MARKS = "!?.,;:…\"'“”‘’()-–"
 
 
@@ -101,7 +101,11 @@ def with_cell_text(entry: Entry, column: int, text: str, plan: Plan | None = Non
     if column == Column.ROLE:
         return _with_role(entry, text.lower() or Role.COMMAND)
     if column == Column.ACTION:
-        hint = f"“{text}” is only its action's name. The Role column makes it that." if text in ROLES[1:] else ""
+        hint = (
+            f"“{text}” is only its action's name. The Role column makes it that."
+            if text in (*FRAMING, Role.CONTACT)
+            else ""
+        )
         return Change(replace(entry, action=text), hint)
     if column == Column.SCREEN:
         return Change(replace(entry, screen=as_name(text) if as_name(text) in plan.screens else text.lower()))

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from vsrphone.compiler.samples import check, check_typed
 from vsrphone.compiler.slots import Scope
 from vsrphone.design.design import LIST, Note, Plan
-from vsrphone.design.entry import Entry, Role
+from vsrphone.design.entry import MANNERS, Entry, Role
 from vsrphone.design.screens import Rearranged, add_named_screens, screen_names
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.formats.columns import Layout
@@ -100,7 +100,7 @@ class Document(QObject):
         if any(
             known.text.casefold() == folded
             and known.screen in ("", screen)
-            and known.role not in (Role.BEFORE, Role.AFTER)
+            and known.role not in (Role.BEFORE, Role.AFTER, *MANNERS)
             for known in self.entries
         ):
             self.reported.emit(f"“{entry.text}” is there already.", "warn")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import NamedTuple
 
-from vsrphone.design.entry import FRAMING, Entry
+from vsrphone.design.entry import AROUND, Entry
 from vsrphone.errors import Skipped
 from vsrphone.formats.collector import MAX_NUMBERS, with_numbers
 from vsrphone.gui.editor.cells import labelled_numbers
@@ -68,7 +68,7 @@ def _rebase(old: Entry, new: Entry, theirs: Entry) -> Entry | None:
 def _identity(entry: Entry) -> tuple[str, str]:
     """A contact is called by name from any screen, and "please" may stand both before and after a command."""
     place = "contacts" if entry.is_contact else entry.screen
-    return entry.text.casefold(), f"{place} {entry.role}" if entry.role in FRAMING else place
+    return entry.text.casefold(), f"{place} {entry.role}" if entry.role in AROUND else place
 
 
 def _merge(known: Entry, incoming: Entry) -> tuple[Entry, str]:

@@ -1,0 +1,422 @@
+/* The second pass, which holds each word of the best sentence against rivals. Mirrors vsrphone/search/review.py and
+ * recording.py. The search is over by then, so its memory holds the slots and backpointers. */
+#include "review.h"
+
+#define COST(cost) ((int32_t)(cost) << POINTER_BITS)
+#define DEAD COST(VITERBI_DEAD_SCORE)
+#define VECTOR_BYTES PROJECTION_DIMENSIONS
+
+struct pass {
+    struct vsr *vsr;
+    struct vsr_script_word *words;
+    const uint8_t *phones;
+    const uint32_t *nodes;
+    struct vsr_backpointer *pointers;
+    uint32_t count, join_count; /* of words, and of this frame's joins */
+    int32_t frame, gap;
+    struct join {
+        uint32_t boundary;
+        int32_t tokens[REVIEW_LANES];
+    } joins[REVIEW_JOINS];
+    struct ending {
+        int32_t token;
+        uint32_t node;
+    } endings[REVIEW_ENTRY + 1];
+};
+
+void vsr_review_place(struct vsr *vsr, struct vsr_arena *arena)
+{
+    struct vsr_review *review = &vsr->review;
+    struct vsr_arena shared = {arena->memory, review->shared_from};
+    uint32_t frames = (uint32_t)vsr->settings.review_frames;
+    review->slots = vsr_take(&shared, REVIEW_SLOTS * sizeof(struct slot));
+    review->buckets = vsr_take(&shared, REVIEW_SLOTS * sizeof *review->buckets);
+    review->pointers = vsr_take(&shared, REVIEW_MARKS * sizeof *review->pointers);
+    arena->used = (uint32_t)most((int32_t)arena->used, (int32_t)shared.used);
+    review->words = vsr_take(arena, (REVIEW_MAX_WORDS + 1) * sizeof *review->words);
+    review->phones = vsr_take(arena, REVIEW_MAX_PHONES);
+    review->vectors = vsr_take(arena, frames / 2 * VECTOR_BYTES);
+    review->rises = vsr_take(arena, frames * sizeof *review->rises);
+}
+
+void vsr_record(struct vsr *vsr, int32_t rise)
+{
+    struct vsr_review *review = &vsr->review;
+    if (!vsr->utterance.frames)
+        review->next = 0;
+    if (!(review->next & 1))
+        vsr_copy(review->vectors + (review->next >> 1) * VECTOR_BYTES, vsr->stream.vector, VECTOR_BYTES);
+    review->rises[review->next] = (uint16_t)rise;
+    review->next = review->next + 1 < vsr->settings.review_frames ? review->next + 1 : 0;
+}
+
+static uint32_t phone_of(const struct pass *pass, uint32_t node)
+{
+    return pass->nodes[node] & 255;
+}
+
+static uint32_t kinds_of(const struct pass *pass, uint32_t node)
+{
+    return pass->nodes[node] >> RIVALS_FLAGS_SHIFT & 255;
+}
+
+static uint32_t first_child(const struct pass *pass, uint32_t node)
+{
+    return pass->nodes[node] >> RIVALS_CHILD_SHIFT;
+}
+
+static struct vsr_mark *mark_of(const struct pass *pass, int32_t token)
+{
+    return &pass->pointers[token & POINTER_MASK].as.mark;
+}
+
+static void look_up_words(const struct pass *pass)
+{
+    for (struct vsr_script_word *word = pass->words; word != pass->words + pass->count; word++) {
+        uint32_t node = 0;
+        for (uint32_t place = word->start + 1u; place < word[1].start; place++) {
+            uint32_t child = first_child(pass, node), end = first_child(pass, node + 1);
+            while (child < end && phone_of(pass, child) != pass->phones[place])
+                child++;
+            if (!(node = child < end ? child : 0))
+                break;
+        }
+        word->node = (uint16_t)node;
+        int is_alone = (word == pass->words || word[-1].phrase != word->phrase) && word[1].phrase != word->phrase;
+        word->flags |= (uint8_t)(kinds_of(pass, node) & ~(word->tells && is_alone ? RIVALS_SLIGHT : 0u));
+    }
+}
+
+static const uint32_t *first_row(const uint32_t *low, const uint32_t *high, uint32_t node)
+{
+    while (low < high) {
+        const uint32_t *middle = low + ((high - low) >> 1);
+        if (*middle >> RIVALS_CHILD_SHIFT < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static int are_kin(const struct vsr_model *model, uint32_t one, uint32_t other)
+{
+    const uint32_t *kin = VSR_ARRAY(model, kin), *end = kin + model->kin_count, *others = first_row(kin, end, other);
+    int found = 0;
+    for (const uint32_t *row = first_row(kin, end, one); row != end && *row >> RIVALS_CHILD_SHIFT == one; row++) {
+        for (const uint32_t *each = others; each != end && *each >> RIVALS_CHILD_SHIFT == other; each++) {
+            uint32_t difference = (*row ^ *each) & ((1u << RIVALS_CHILD_SHIFT) - 1);
+            if (!difference)
+                return 0;
+            found |= difference <= RIVALS_MEMBER_MASK;
+        }
+    }
+    return found;
+}
+
+static void offer(struct pass *pass, int kind, int32_t token, uint32_t node)
+{
+    if (token < pass->endings[kind].token) {
+        pass->endings[kind].token = token;
+        pass->endings[kind].node = node;
+    }
+}
+
+static VSR_OWN_REGISTERS void enter(const struct pass *pass, uint32_t lane, uint32_t place, uint32_t before, int32_t token)
+{
+    struct arrival to = {place, lane, lane, before, pass->phones[place], 1};
+    if (token >> POINTER_BITS <= REVIEW_BEAM + (lane == REVIEW_CLEAN ? GRAMMAR_SEARCH_OPENING_LOOK_AHEAD : 0))
+        vsr_pass_to(pass->vsr, &to, token);
+}
+
+static VSR_OWN_REGISTERS void enter_children(const struct pass *pass, uint32_t node, uint32_t before, int32_t token)
+{
+    struct arrival to = {first_child(pass, node), REVIEW_TRIE, REVIEW_TRIE, before, 0, 1};
+    for (uint32_t end = first_child(pass, node + 1); to.node < end; to.node++) {
+        to.phone = phone_of(pass, to.node);
+        vsr_pass_to(pass->vsr, &to, token);
+    }
+}
+
+static VSR_OWN_REGISTERS void arrive(struct pass *pass, uint32_t lane, uint32_t boundary, uint32_t before, int32_t token)
+{
+    const struct vsr_script_word *words = pass->words;
+    if (lane == REVIEW_CLEAN) {
+        offer(pass, REVIEW_ENTRY, token, before);
+        for (uint32_t again = boundary < 2 ? 0 : boundary - 2; again < boundary; again++) {
+            if (!((words[again].flags | words[boundary - 1].flags | words[boundary].flags) & RIVALS_NUMBER))
+                enter(pass, lane, words[again].start + 1u, before, token + COST(REVIEW_REPEAT_COST));
+        }
+    }
+    for (;;) {
+        if (before != VSR_SILENCE)
+            enter(pass, lane, words[boundary].start, before, token);
+        if (boundary == pass->count)
+            return;
+        enter(pass, lane, words[boundary].start + 1u, before, token);
+        if (words[boundary].flags & RIVALS_SLIGHT)
+            token += COST(REVIEW_SKIP_COST);
+        else if (lane == REVIEW_CLEAN)
+            lane = REVIEW_MISSING;
+        else
+            return;
+        if (++boundary == pass->count && before == VSR_SILENCE)
+            enter(pass, lane, words[boundary].start, before, token);
+    }
+}
+
+static uint32_t boundary_of(const struct pass *pass, uint32_t place)
+{
+    uint32_t boundary = pass->count;
+    while (pass->words[boundary].start > place)
+        boundary--;
+    return boundary;
+}
+
+static void leave_phone(struct pass *pass, uint32_t place, int32_t token)
+{
+    if (pass->phones[place + 1] == VSR_SILENCE)
+        arrive(pass, REVIEW_CLEAN, boundary_of(pass, place + 1), pass->phones[place], token);
+    else
+        enter(pass, REVIEW_CLEAN, place + 1, pass->phones[place], token);
+}
+
+static VSR_OWN_REGISTERS void meet(struct pass *pass, uint32_t boundary, uint32_t lane, int32_t token)
+{
+    struct join *join = pass->joins, *end = join + pass->join_count;
+    while (join != end && join->boundary != boundary)
+        join++;
+    if (join == pass->joins + REVIEW_JOINS)
+        return;
+    if (join == end) {
+        pass->join_count++;
+        join->boundary = boundary;
+        for (int each = 0; each < REVIEW_LANES; each++)
+            join->tokens[each] = DEAD;
+    }
+    join->tokens[lane] = least(join->tokens[lane], token);
+}
+
+/* It follows the last join of the token's path. Returns the token with the new pointer, or DEAD if none is free. */
+static VSR_OWN_REGISTERS int32_t with_fresh_mark(const struct pass *pass, int32_t token, uint32_t words, int is_rival)
+{
+    int32_t before = token & POINTER_MASK, number = vsr_take_pointer(&pass->vsr->backtrace);
+    if (!number)
+        return DEAD;
+    pass->pointers[number].before = mark_of(pass, before)->is_rival ? pass->pointers[before].before : (uint16_t)before;
+    mark_of(pass, number)->words = (uint8_t)words;
+    mark_of(pass, number)->is_rival = (uint8_t)is_rival;
+    return token - before + number;
+}
+
+static VSR_OWN_REGISTERS int32_t pass_join(const struct pass *pass, const struct join *join)
+{
+    int32_t token = join->tokens[REVIEW_CLEAN];
+    for (int lane = 1; lane < REVIEW_LANES; lane++)
+        token = least(token, join->tokens[lane] + COST(lane == REVIEW_KIN ? REVIEW_MAX_KIN_GAIN : REVIEW_MAX_GAIN));
+    if ((token = with_fresh_mark(pass, token, join->boundary + 1, 0)) == DEAD)
+        return DEAD;
+    struct vsr_mark *mark = mark_of(pass, token);
+    int32_t score = token >> POINTER_BITS;
+    mark->frame = (uint16_t)pass->frame;
+    mark->gap = (uint16_t)(pass->gap + score);
+    for (int lane = 1; lane < REVIEW_LANES; lane++)
+        mark->gains[lane - 1] = (int16_t)most(score - (join->tokens[lane] >> POINTER_BITS), -REVIEW_MAX_LOSS);
+    pass->pointers[token & POINTER_MASK].note = pass->pointers[join->tokens[REVIEW_KIN] & POINTER_MASK].note;
+    return token;
+}
+
+static void end_word(struct pass *pass, uint32_t node, int32_t token)
+{
+    const struct vsr_mark *mark = mark_of(pass, token);
+    const struct vsr_script_word *word = pass->words + mark->words;
+    uint32_t flags = kinds_of(pass, node), amid_talk = pass->vsr->review.amid_talk;
+    if (mark->is_rival) {
+        offer(pass, REVIEW_ANY, token, node);
+        if (pass->pointers[token & POINTER_MASK].note & RIVALS_NEGATION)
+            offer(pass, REVIEW_INSTEAD, token, node);
+        return;
+    }
+    if ((amid_talk && !mark->words) || (amid_talk > 1 && mark->words == pass->count))
+        offer(pass, REVIEW_ASIDE, token + COST(REVIEW_WORD_COST), node);
+    else if (flags & (RIVALS_NEGATION | RIVALS_CANCEL) || flags & (word->flags | word[-!!mark->words].flags) & RIVALS_NUMBER)
+        offer(pass, REVIEW_ADDED, token + COST(REVIEW_ADDED_COST), node);
+    if (flags & RIVALS_ASIDE)
+        offer(pass, REVIEW_ASIDE, token + COST(flags & RIVALS_SLIGHT ? REVIEW_SLIGHT_COST : REVIEW_ASIDE_COST), node);
+    if (node != word->node) {
+        offer(pass, REVIEW_ANY, token, node);
+        int may_be_kin = flags & word->flags & RIVALS_KIN && token < pass->endings[REVIEW_INSTEAD].token;
+        int opens_number = !mark->words && flags & ~word->flags & word[1].flags & RIVALS_NUMBER;
+        if (opens_number || (may_be_kin && are_kin(pass->vsr->model, node, word->node)))
+            offer(pass, REVIEW_INSTEAD, token, node);
+    }
+}
+
+static void return_from_trie(struct pass *pass, int kind)
+{
+    const struct ending *ending = pass->endings + kind;
+    const struct vsr_mark *earlier = mark_of(pass, ending->token);
+    uint32_t boundary = earlier->words, phone = phone_of(pass, ending->node);
+    uint32_t flags = earlier->is_rival ? pass->pointers[ending->token & POINTER_MASK].note : kinds_of(pass, ending->node);
+    if (kind == REVIEW_ASIDE) {
+        arrive(pass, REVIEW_CLEAN, boundary, phone, ending->token);
+        return;
+    }
+    int32_t token = with_fresh_mark(pass, ending->token, boundary, 1);
+    if (token == DEAD)
+        return;
+    pass->pointers[token & POINTER_MASK].note = (uint8_t)flags;
+    if (kind == REVIEW_ADDED) {
+        arrive(pass, REVIEW_KIN, flags & RIVALS_CANCEL ? pass->count : boundary, phone, token);
+        return;
+    }
+    if (boundary < pass->count)
+        arrive(pass, kind == REVIEW_ANY ? REVIEW_OTHER : REVIEW_KIN, boundary + 1, phone, token);
+    if (kind == REVIEW_ANY) {
+        arrive(pass, REVIEW_OTHER, boundary, phone, token + COST(REVIEW_WORD_COST));
+        if (!earlier->is_rival)
+            offer(pass, REVIEW_ENTRY, token + COST(REVIEW_WORD_COST), phone);
+    }
+}
+
+static VSR_OWN_REGISTERS int32_t prune_trie(struct vsr_active *active)
+{
+    struct slot *slots = active->slots, *slot;
+    uint32_t left;
+    int32_t beam = REVIEW_TRIE_BEAM, room = REVIEW_TRIE_ROOM, histogram[(REVIEW_TRIE_BEAM >> REVIEW_TRIE_SHIFT) + 1];
+    for (int bin = 0; bin <= beam >> REVIEW_TRIE_SHIFT; bin++)
+        histogram[bin] = 0;
+    for (slot = slots, left = active->count; left; slot++, left--) {
+        if (slot->arc == REVIEW_TRIE && slot->score - active->best <= beam)
+            histogram[(slot->score - active->best) >> REVIEW_TRIE_SHIFT]++;
+    }
+    for (int bin = 0; bin <= beam >> REVIEW_TRIE_SHIFT; bin++) {
+        if ((room -= histogram[bin]) < 0)
+            beam = most((bin << REVIEW_TRIE_SHIFT) - 1, 0);
+    }
+    for (slot = slots, left = active->count; left; slot++, left--) {
+        if (slot->arc == REVIEW_TRIE && slot->score - active->best > beam)
+            slot->score = VITERBI_DEAD_SCORE;
+    }
+    return beam;
+}
+
+static void make_room(struct pass *pass)
+{
+    if (pass->vsr->backtrace.free < REVIEW_SPARE_MARKS)
+        vsr_free_unreached(pass->vsr, pass->vsr->active.count);
+    pass->join_count = 0;
+}
+
+static void expand(struct pass *pass)
+{
+    struct vsr_active *active = &pass->vsr->active;
+    make_room(pass);
+    int32_t trie_limit = COST(prune_trie(active)) | POINTER_MASK;
+    vsr_move_on(pass->vsr, COST(REVIEW_BEAM) | POINTER_MASK);
+    const struct slot *slots = active->slots, *end = slots + active->count;
+    for (int kind = 0; kind <= REVIEW_ENTRY; kind++)
+        pass->endings[kind].token = DEAD;
+    for (const struct slot *slot = slots; slot != end; slot++) {
+        if (slot->exit == DEAD)
+            continue;
+        if (slot->arc == REVIEW_TRIE) {
+            if (kinds_of(pass, slot->node) && slot->exit <= trie_limit)
+                end_word(pass, slot->node, slot->exit);
+        } else if (pass->phones[slot->node] == VSR_SILENCE) {
+            arrive(pass, slot->arc, boundary_of(pass, slot->node), VSR_SILENCE, slot->exit);
+        } else if (pass->phones[slot->node - 1] == VSR_SILENCE) {
+            meet(pass, boundary_of(pass, slot->node), slot->arc, slot->exit);
+        } else {
+            leave_phone(pass, slot->node, slot->exit);
+        }
+    }
+    for (const struct join *join = pass->joins; join != pass->joins + pass->join_count; join++) {
+        int32_t token = pass_join(pass, join);
+        if (token != DEAD)
+            leave_phone(pass, pass->words[join->boundary].start + 1u, token);
+    }
+    for (int kind = 0; kind < REVIEW_ENTRY; kind++) {
+        if (pass->endings[kind].token != DEAD)
+            return_from_trie(pass, kind);
+    }
+    for (const struct slot *slot = slots; slot != end; slot++) {
+        if (slot->exit <= trie_limit && slot->arc == REVIEW_TRIE)
+            enter_children(pass, slot->node, phone_of(pass, slot->node), slot->exit);
+    }
+    if (pass->endings[REVIEW_ENTRY].token <= trie_limit)
+        enter_children(pass, 0, pass->endings[REVIEW_ENTRY].node, pass->endings[REVIEW_ENTRY].token);
+}
+
+static void begin(struct pass *pass, int anywhere)
+{
+    struct vsr *vsr = pass->vsr;
+    struct slot *slots = vsr_begin_in_silence(&vsr->active);
+    look_up_words(pass);
+    vsr_free_unreached(vsr, 0);
+    slots->arc = REVIEW_CLEAN;
+    pass->frame = pass->gap = 0;
+    pass->pointers->note = mark_of(pass, 0)->words = mark_of(pass, 0)->is_rival = 0;
+    mark_of(pass, 0)->frame = mark_of(pass, 0)->gap = 0;
+    for (uint32_t boundary = 1; anywhere && boundary < pass->count; boundary++) {
+        struct slot *slot = slots + vsr->active.count++;
+        vsr_copy(slot, slots, sizeof *slot);
+        slot->node = pass->words[boundary].start;
+        int32_t token = slot->tokens[2 * SEGMENTS - 1] = with_fresh_mark(pass, 0, boundary, 0);
+        mark_of(pass, token)->frame = mark_of(pass, token)->gap = 0;
+    }
+}
+
+static uint32_t run(struct pass *pass, int32_t first, int32_t last)
+{
+    struct vsr *vsr = pass->vsr;
+    const struct vsr_review *review = &vsr->review;
+    int32_t place = review->next - (vsr->utterance.frames - first);
+    int32_t garbage = review->amid_talk ? FRAMES_GARBAGE_ASLEEP : FRAMES_GARBAGE;
+    place += place < 0 ? vsr->settings.review_frames : 0;
+    vsr_emission_begin(vsr);
+    for (; pass->frame < last - first; pass->frame++) {
+        struct vsr_leader leader;
+        expand(pass);
+        vsr->emission.wanted[VSR_SILENCE] = 1;
+        vsr_score_units(vsr, review->vectors + (place >> 1) * VECTOR_BYTES);
+        vsr_add_lenient_scores(vsr, &vsr_grammar_search, review->rises[place] + garbage, &leader);
+        pass->gap += leader.rise - review->rises[place];
+        place = place + 1 < vsr->settings.review_frames ? place + 1 : 0;
+    }
+    make_room(pass);
+    for (const struct slot *slot = vsr->active.slots, *end = slot + vsr->active.count; slot != end; slot++) {
+        if (slot->arc != REVIEW_TRIE && slot->node == pass->words[pass->count].start)
+            meet(pass, pass->count, slot->arc, node_token(vsr, slot));
+    }
+    return pass->join_count ? (uint32_t)pass_join(pass, pass->joins) & POINTER_MASK : 0;
+}
+
+/* The mark of the last join, or 0 if the script was not said to its end. */
+uint32_t vsr_review(struct vsr *vsr, int32_t first, int32_t last, int anywhere)
+{
+    const struct vsr_review *review = &vsr->review;
+    struct vsr_active active;
+    struct vsr_backtrace backtrace;
+    struct pass pass;
+    int32_t frame_step = vsr->settings.frame_step;
+    vsr_copy(&active, &vsr->active, sizeof active);
+    vsr_copy(&backtrace, &vsr->backtrace, sizeof backtrace);
+    vsr->settings.frame_step = 2;
+    vsr->active.slots = review->slots;
+    vsr->active.buckets = review->buckets;
+    vsr->active.capacity = REVIEW_SLOTS;
+    vsr->backtrace.count = REVIEW_MARKS;
+    pass.pointers = vsr->backtrace.pointers = review->pointers;
+    pass.vsr = vsr;
+    pass.words = review->words;
+    pass.phones = review->phones;
+    pass.count = review->word_count;
+    pass.nodes = VSR_ARRAY(vsr->model, rivals);
+    begin(&pass, anywhere);
+    uint32_t number = run(&pass, first, last);
+    vsr->settings.frame_step = frame_step;
+    vsr_copy(&vsr->active, &active, sizeof active);
+    vsr_copy(&vsr->backtrace, &backtrace, sizeof backtrace);
+    return number;
+}

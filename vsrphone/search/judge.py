@@ -1,0 +1,213 @@
+"""The verdict on the search's winner: its review, its confidence, and if it is refused, why."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from vsrphone.acoustic.model import SILENCE, Model
+from vsrphone.attention import Attention
+from vsrphone.compiler import rivals
+from vsrphone.compiler.lexicon import Lexicon
+from vsrphone.frontend.gate import probability
+from vsrphone.result import Refusal, Result
+from vsrphone.search import review, word_times
+from vsrphone.search.binding import Bound
+from vsrphone.search.confidence import KIN_COST, Circumstances, Confidence, WordEvidence
+from vsrphone.search.frames import Stages
+from vsrphone.settings import Settings
+
+HOPELESS_SCORE = 120  # a winner that is further behind the search's best path is not reviewed
+EDGE_FRAMES = 8  # that are reviewed before and after the speech
+SLOW_PHONE_FRAMES, ONE_WORD_FRAMES = 8, 60
+CLEAR_SPEECH = 640  # against silence. What is fainter may have been a command after all.
+OVERHEARD_PHONES = 8  # a command that has fewer beside its slot is no ground to ask a room for that slot
+CLEAR_GAIN = 48  # by which any word must fit better, to be named as what was said
+
+
+class Phrase(NamedTuple):
+    text: str
+    words: list[bytes]  # the phones of each spoken word
+    margin: int
+    fills: bool = False  # its words may as well be missing
+    tells: bool = True  # as in `WordEvidence`
+    ends: bool = True  # a sentence may end after it
+
+
+class Winner(NamedTuple):
+    """The best sentence that is complete."""
+
+    score: int  # behind the search's best
+    phrases: Sequence[Phrase]
+
+    @property
+    def waking(self) -> int:
+        """How many phrases its wake phrase has, if it begins with one."""
+        return 1 + next(place for place, phrase in enumerate(self.phrases) if phrase.ends)
+
+
+class Reviewed(NamedTuple):
+    word: int  # among those of the whole sentence; -1 for what comes before them
+    phrase: int
+    evidence: WordEvidence
+    nodes: list[int]  # as in `review.Mark`
+    origins: list[int]
+    until: int  # the boundary of the join
+    begins: int  # the frame of the join before
+
+
+class Verdict(NamedTuple):
+    confidence: float = 0.0
+    refusal: Refusal = "unsure"  # unless it is accepted
+    word_confidences: Sequence[float] = ()
+    worst: int = -1  # the phrase of the most doubtful word
+    is_only_doubt: bool = False  # whether the other phrases would be accepted
+    rival: Sequence[str] = ()  # each phrase as a sentence has it that is one word off and fits better
+    phrases: int = 0  # so many make a wake phrase that is accepted by itself; 0 for all
+
+    def applied_to(self, result: Result) -> Result:
+        rival = " ".join(filter(None, self.rival))
+        return result if result.accepted else dataclasses.replace(result, refusal=self.refusal, rival=rival)
+
+
+def review_length(lexicon: Lexicon) -> int:
+    """The frames that are kept for the review, which are enough for the longest sentence at a usual pace."""
+    return min(max(100 + SLOW_PHONE_FRAMES * lexicon.most_phones, 200), 640)
+
+
+class Judge:
+    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings, stages: Stages) -> None:
+        self.attention = Attention.ATTENTIVE
+        self.last: tuple[Circumstances, list[Reviewed], Winner] | None = None  # what the last confidence came from
+        self._entries, self._rivals, self._length = len(lexicon.entries), lexicon.rivals, review_length(lexicon)
+        self._threshold, self._stages, self._confidence = settings.threshold, stages, Confidence(model)
+        self._review = review.fresh_review(self._rivals.trie, model)
+        # Every other vector does as well as all, for half the clocks and memory.
+        scoring = stages.scoring._replace(plan=stages.scoring.plan._replace(frame_step=2))
+        self._run = Bound(review.review_frames, self._review, scoring, stages.recording)
+
+    def verdict(self, winner: Winner | None) -> Verdict:
+        utterance, self.last = self._stages.utterance, None
+        if winner and winner.score <= HOPELESS_SCORE:
+            asleep, says_more = self.attention is Attention.ASLEEP, winner.waking < len(winner.phrases)
+            end = utterance.frames_to_leader_end if asleep and not says_more else utterance.frames_to_end
+            if found := self._reviewed(winner, end):
+                whole = self._verdict(winner, found)
+                may_wake = asleep and says_more and whole.confidence < self._threshold
+                return (may_wake and self._waking(winner, found)) or whole
+        return Verdict(refusal="other word" if utterance.silence_gap >= CLEAR_SPEECH else "unsure")
+
+    def _waking(self, winner: Winner, found: list[Reviewed]) -> Verdict | None:
+        """The wake phrase that a refused sentence begins with, if that is accepted by itself."""
+        alone, last = winner._replace(phrases=winner.phrases[: winner.waking]), self.last
+        for word in [each for each in found if each.phrase < winner.waking][-1:]:
+            again = self._reviewed(alone, word.begins + SLOW_PHONE_FRAMES * word.evidence.phones)
+            if again and (verdict := self._verdict(alone, again)).confidence >= self._threshold:
+                return verdict._replace(phrases=winner.waking)
+        self.last = last
+        return None
+
+    def _verdict(self, winner: Winner, found: list[Reviewed]) -> Verdict:
+        utterance = self._stages.utterance
+        sums, phrases = (utterance.speech_frames, utterance.silence_gap, utterance.loop_units), winner.phrases
+        woken = self.attention is Attention.ASLEEP and winner.waking < len(phrases)
+        around = Circumstances(self._entries, Attention.ADDRESSED if woken else self.attention, winner.score, *sums)
+        self.last = around, found, winner
+        logits = self._confidence.of_words(around, [each.evidence for each in found])
+
+        def confidence(counts: Callable[[Reviewed], bool], least_phones: int = 1) -> float:
+            kept = [(each.evidence, logit) for each, logit in zip(found, logits, strict=True) if counts(each)]
+            if sum(evidence.phones for evidence, _ in kept) < least_phones:
+                return 0.0
+            return probability(self._confidence.of_sentence(around, *zip(*kept, strict=True)))
+
+        own = {each.word: probability(logit) for each, logit in zip(found, logits, strict=True)}
+        whole = confidence(lambda _: True)
+        # A word that the review passed over may as well not have been said.
+        words = [own.get(word, 0.5) for word in range(sum(len(phrase.words) for phrase in phrases))]
+        if whole >= self._threshold:
+            return Verdict(whole, word_confidences=words)
+        if self._cancels(found[-1]):
+            return Verdict(whole, "cancelled", words, rival=self._rival(found[-1], phrases))
+        worst = found[logits.index(min(logits))]
+        least = OVERHEARD_PHONES if self.attention <= Attention.OVERHEARING else 1
+        rest = confidence(lambda each: each.phrase != worst.phrase, least)
+        words[max(worst.word, 0)] = min(words[max(worst.word, 0)], whole / (max(rest, whole) or 1))
+        verdict = Verdict(whole, "unsure", words, worst.phrase, rest >= self._threshold)
+        if max(worst.evidence.other - CLEAR_GAIN, worst.evidence.kin, worst.evidence.missing) <= 0:
+            return verdict
+        # Amid talk, what wins is only the least bad of many.
+        is_near = worst.evidence.kin > 0 or (len(words) == 1 and utterance.speech_frames < ONE_WORD_FRAMES)
+        is_near = is_near or confidence(lambda each: not 0 <= each.word - worst.word <= 1) >= 0.5
+        return verdict._replace(refusal="other word", rival=self._rival(worst, phrases) if is_near else ())
+
+    def _reviewed(self, winner: Winner, end: int) -> list[Reviewed]:
+        """Empty if the sentence is too long, or could not be followed to its end."""
+        own, utterance = self._review, self._stages.utterance
+        script = [(word, place) for place, phrase in enumerate(winner.phrases) for word in phrase.words]
+        phones = bytes([SILENCE]).join([b"", *(word for word, _ in script), b""])
+        if len(script) > review.MAX_WORDS or len(phones) > review.MAX_PHONES:
+            return []
+        own.phones[: len(phones)] = np.frombuffer(phones, np.uint8)
+        words = own.words[: len(script) + 1]
+        words["start"] = [*accumulate((len(word) + 1 for word, _ in script), initial=0)]
+        owners = [winner.phrases[place] for _, place in script]
+        words["flags"], words["node"] = [*(rivals.SLIGHT * phrase.fills for phrase in owners), 0], 0
+        words["is_value"][:-1] = [phrase.tells and len(phrase.words) == 1 for phrase in owners]
+
+        asleep = self.attention is Attention.ASLEEP
+        alone = asleep and winner.waking == len(winner.phrases)
+        end = min(end + EDGE_FRAMES, utterance.frames)
+        first, kept = max(utterance.frames_before - EDGE_FRAMES, 0), utterance.frames - self._length
+        own.state.words, own.state.amid_talk = len(script), asleep + alone
+        own.state.garbage = self._stages.manner.garbage
+        # Only a long sentence can have begun before the frames that are kept. Before a short one, they hold talk.
+        cut = kept > first and not asleep and 3 * SLOW_PHONE_FRAMES * len(phones) > 2 * self._length
+        first = max(first, kept) + 1 & ~1
+        number, found = self._run(first, end, cut), list[Reviewed]()
+        marks, before, slight = own.marks, own.pointers["before"], (words["flags"] & rivals.SLIGHT > 0).tolist()
+        while number and (mark := marks[number]).frame:
+            earlier = marks[number := before.item(number)]
+            if not earlier.frame and cut:  # what came before is unknown
+                break
+            # From one join to the next, a path may pass over words. The last that matters stands for them.
+            word, until = earlier.words - 1, mark.words - 1
+            word = next((each for each in range(until - 1, word, -1) if not slight[each]), word)
+            gap, frames = (mark.gap - earlier.gap + 0x8000) % 0x10000 - 0x8000, mark.frame - earlier.frame
+            if asleep and not earlier.frame:  # any talk may come before
+                gap = frames = 0
+            phones, phrase = script[word] if word >= 0 else (b"", 0)
+            (other, kin, missing), whole = mark.gains.tolist(), winner.phrases[phrase]
+            if asleep and phrase < winner.waking:  # half a wake phrase is as bad as an opposite
+                kin = max(kin, missing + KIN_COST)
+            kinds = word >= 0 and slight[word], whole.tells
+            evidence = WordEvidence(gap, frames, len(phones), other, kin, missing, whole.margin, *kinds)
+            found.append(
+                Reviewed(
+                    word, phrase, evidence, mark.nodes.tolist(), mark.origins.tolist(), until, first + earlier.frame
+                )
+            )
+        return found[::-1]
+
+    def _cancels(self, last: Reviewed) -> bool:
+        flags = self._rivals.trie.nodes.item(last.nodes[2]) >> rivals.FLAGS_SHIFT
+        return last.evidence.kin > max(last.evidence.missing + KIN_COST, 0) and bool(flags & rivals.CANCEL)
+
+    def _rival(self, worst: Reviewed, phrases: Sequence[Phrase]) -> list[str]:
+        other, kin, missing = worst.evidence.other - CLEAR_GAIN, worst.evidence.kin, worst.evidence.missing
+        if kin > max(missing + KIN_COST, 0) and kin >= min(other, review.MAX_KIN_GAIN):
+            origin, said = worst.origins[1], worst.nodes[2:]
+        else:
+            origin, said = (worst.origins[0], worst.nodes[:2]) if other > missing else (worst.word, [])
+        words = [(word, place) for place, phrase in enumerate(phrases) for word in written_words(phrase)]
+        others = [(self._rivals.texts[node], worst.phrase) for node in said if node]
+        words[max(origin, 0) : max(worst.until, origin)] = others
+        return [" ".join(word for word, own in words if word and own == place) for place in range(len(phrases))]
+
+
+def written_words(phrase: Phrase) -> list[str]:
+    """One for each spoken word. Where those are more, as in "101", the others are empty."""
+    groups = word_times.written_words(phrase.text, len(phrase.words))
+    return [text for written, spoken in groups for text in (written, *[""] * (spoken - 1))]

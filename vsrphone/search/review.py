@@ -1,0 +1,447 @@
+"""The review: when an utterance has ended, each word of the best sentence is held against real rivals.
+
+The search knows only the design's own sentences, so for "lock the door" it finds "unlock the door". The review passes
+over the frames once more, with the sentence's words in a row and the trie of `compiler/rivals.py` beside them.
+
+              .--> the trie: one or two words --.            a boundary is before each word, and after the last
+              |                                  v
+    CLEAN   --+-- UNLOCK -----------------------+-- (pause) -- DH --+-- AH ...
+    others    '-- nothing ----------------------'-- (pause) -- DH --'
+           boundary 0                        boundary 1           join 1
+
+A path that has said something else comes back in a lane of its own: OTHER for any word, KIN for an opposite, another
+number, a negation or "never mind", and MISSING for no word at all. One phone later, at the join, the lanes have fallen
+into step, and each one's lead over the CLEAN lane is its gain. Hesitations, a repeated word and a missing "the" stay
+in the CLEAN lane.
+
+It runs on the grammar search's slots and backpointers: a place's `node` is one of the script or of the trie, and its
+`stem` and `arc` are the lane. A backpointer is a join that was passed, or a rival word that ended.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from vsrphone.acoustic.emission import Scoring, score_frame
+from vsrphone.acoustic.model import SILENCE, Model
+from vsrphone.compiler import rivals
+from vsrphone.compiler.rivals import CHILD_SHIFT, FLAGS_SHIFT, MEMBER_MASK, RivalTrie
+from vsrphone.jit.integers import int64
+from vsrphone.jit.kernels import inline_kernel, kernel
+from vsrphone.jit.records import Flag, Int32, Int64, Record, UInt8, UInt16
+from vsrphone.search import grammar_backtrace, grammar_search, pruning, viterbi
+from vsrphone.search.grammar_backtrace import POINTER_BITS, POINTER_MASK, Backpointer, Pool
+from vsrphone.search.grammar_search import DEAD, OPENING_LOOK_AHEAD, Place, pass_to
+from vsrphone.search.recording import FRAMES, Recording
+from vsrphone.search.viterbi import Active, Parameters
+
+CLEAN, OTHER, KIN, MISSING, TRIE = range(5)
+LANES = TRIE
+MAX_WORDS = 64
+MAX_PHONES = 448  # with a silence at each boundary
+SLOTS, BUCKETS, MARKS = 184, 64, 112
+BEAM = 220  # and for the CLEAN lane, whose stem is 0, the look-ahead of an opening silence
+MAX_GAIN, MAX_LOSS = 300, 200
+MAX_KIN_GAIN = 100  # less, so that a path which tells more is the one to go on
+_JOINS = 6  # that are passed in one frame
+_SPARE_MARKS = _JOINS + 3
+# What a frame's best word ends in the trie become.
+_ASIDE, _ANY, _INSTEAD, _ADDED, _ENTRY = range(5)
+TRIE_BEAM, TRIE_SHIFT, TRIE_ROOM = 80, 2, 56
+# What a path pays for a word beside the script's: any word, a hesitation, a "the", a stammer, a negation or a number.
+_WORD_COST, _ASIDE_COST, _SLIGHT_COST, _REPEAT_COST, _ADDED_COST = 48, 24, 32, 32, 48
+_SKIP_COST = 16  # for a "the" that is missing
+
+
+class Word(Record):
+    """A word of the script, and the boundary before it."""
+
+    start: UInt16  # the place of that boundary's silence among the script's phones
+    node: UInt16  # of the trie, or 0
+    flags: UInt8  # that node's
+    is_value: Flag  # it is all of a slot's value, so even an "a" counts
+
+
+class Mark(Record):
+    """What a backpointer stands for. A rival word has only `words`, `nodes[0]` and `nodes[1]`."""
+
+    words: UInt8  # the boundary that a path reaches next
+    is_rival: UInt8
+    frame: UInt16
+    gap: UInt16  # of the path so far. Only differences count, so it may wrap.
+    gains: Annotated[np.ndarray, np.int16, (LANES - 1,)]
+    nodes: Annotated[np.ndarray, np.uint16, (4,)]  # of OTHER's two words, and of KIN's
+    origins: Annotated[np.ndarray, np.uint8, (2,)]  # the boundaries at which those two began
+
+
+class Join(Record):
+    boundary: Int32
+    tokens: Annotated[np.ndarray, np.int32, (LANES,)]
+
+
+class Ending(Record):
+    token: Int64
+    node: Int32  # of the trie; for an entry to it, the phone before
+
+
+class State(Record):
+    words: Int32
+    amid_talk: Int32  # any words may come before the script, and with 2 after it too
+    garbage: Int32
+    frame: Int32
+    gap: Int64
+    joins: Int32
+
+
+class Review(NamedTuple):
+    state: State
+    active: Active
+    buckets: np.ndarray
+    trie: RivalTrie
+    tying: np.ndarray
+    words: np.ndarray  # of `Word`, and one more
+    phones: np.ndarray  # uint8
+    pool: Pool
+    pointers: np.ndarray  # of `Backpointer`
+    marks: np.ndarray  # of `Mark`, beside them
+    joins: np.ndarray
+    endings: np.ndarray
+
+
+def fresh_review(trie: RivalTrie, model: Model) -> Review:
+    parameters = Parameters(model.loop_penalty, model.skip_penalty, BEAM, 0)
+    return Review(
+        State.fresh(),
+        viterbi.fresh_active(Place.array(SLOTS), np.int32, DEAD, pruning.HISTOGRAM_BINS, parameters),
+        np.zeros(BUCKETS, np.int32),
+        trie,
+        model.tying,
+        Word.array(MAX_WORDS + 1),
+        np.zeros(MAX_PHONES, np.uint8),
+        Pool.fresh(),
+        Backpointer.array(MARKS),
+        Mark.array(MARKS),
+        Join.array(_JOINS),
+        Ending.array(_ENTRY + 1),
+    )
+
+
+@inline_kernel
+def _flags(trie: RivalTrie, node: int) -> int:
+    return int64(trie.nodes[node]) >> FLAGS_SHIFT & 255
+
+
+@kernel
+def _look_up_words(review: Review) -> None:
+    """Find each word of the script in the trie."""
+    nodes = review.trie.nodes
+    for index in range(review.state.words):
+        word, node = review.words[index], int64(0)
+        for place in range(int64(word.start) + 1, int64(review.words[index + 1].start)):
+            child, end = int64(nodes[node]) >> CHILD_SHIFT, int64(nodes[node + 1]) >> CHILD_SHIFT
+            while child < end and nodes[child] & 255 != review.phones[place]:
+                child += 1
+            node = child if child < end else 0
+            if not node:
+                break
+        word.node, word.flags = node, word.flags | _flags(review.trie, node) & ~(rivals.SLIGHT * word.is_value)
+
+
+@inline_kernel
+def _first_row(kin: np.ndarray, node: int) -> int:
+    low, high = 0, len(kin)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if int64(kin[middle]) >> CHILD_SHIFT < node else (low, middle)
+    return low
+
+
+@kernel
+def _are_kin(kin: np.ndarray, one: int, other: int) -> bool:
+    """Whether the two exclude each other, and are not two ways to say one word."""
+    row, others, found = _first_row(kin, one), _first_row(kin, other), False
+    while row < len(kin) and int64(kin[row]) >> CHILD_SHIFT == one:
+        each = others
+        while each < len(kin) and int64(kin[each]) >> CHILD_SHIFT == other:
+            difference = int64(kin[row] ^ kin[each]) & ((1 << CHILD_SHIFT) - 1)
+            if not difference:
+                return False
+            found |= difference <= MEMBER_MASK
+            each += 1
+        row += 1
+    return found
+
+
+@inline_kernel
+def _cost(cost: int) -> int:
+    return int64(cost) << POINTER_BITS
+
+
+@inline_kernel
+def _offer(ending: Ending, token: int, node: int) -> None:
+    if token < ending.token:
+        ending.token, ending.node = token, node
+
+
+@kernel
+def _enter(review: Review, lane: int, place: int, before: int, token: int) -> None:
+    if token >> POINTER_BITS <= BEAM + OPENING_LOOK_AHEAD * (lane == CLEAN):
+        pass_to(review.active, review.buckets, place, lane, lane, review.tying[before, review.phones[place]], token)
+
+
+@kernel
+def _arrive(review: Review, lane: int, boundary: int, before: int, token: int) -> None:
+    """A path has reached a boundary, and its last sound was the phone `before`."""
+    words, count = review.words, review.state.words
+    if lane == CLEAN:
+        _offer(review.endings[_ENTRY], token, before)
+        for again in range(max(boundary - 2, 0), boundary):
+            # "Five five" is no stammer, and nor is "to two hundred".
+            if not (words[again].flags | words[boundary - 1].flags | words[boundary].flags) & rivals.NUMBER:
+                _enter(review, lane, int64(words[again].start) + 1, before, token + _cost(_REPEAT_COST))
+    while True:
+        start = int64(words[boundary].start)
+        if before != SILENCE:
+            _enter(review, lane, start, before, token)
+        if boundary == count:
+            return
+        _enter(review, lane, start + 1, before, token)
+        if words[boundary].flags & rivals.SLIGHT:
+            token += _cost(_SKIP_COST)
+        elif lane == CLEAN:
+            lane = MISSING
+        else:
+            return
+        boundary += 1
+        if boundary == count and before == SILENCE:
+            _enter(review, lane, int64(words[count].start), before, token)
+
+
+@inline_kernel
+def _boundary_of(review: Review, place: int) -> int:
+    """The last one at or before a place of the script."""
+    boundary = int64(review.state.words)
+    while review.words[boundary].start > place:
+        boundary -= 1
+    return boundary
+
+
+@kernel
+def _leave_phone(review: Review, place: int, token: int) -> None:
+    """In the CLEAN lane."""
+    if review.phones[place + 1] == SILENCE:
+        _arrive(review, int64(CLEAN), _boundary_of(review, place + 1), int64(review.phones[place]), token)
+    else:
+        _enter(review, int64(CLEAN), place + 1, int64(review.phones[place]), token)
+
+
+@kernel
+def _meet(review: Review, boundary: int, lane: int, token: int) -> None:
+    index = 0
+    while index < review.state.joins and review.joins[index].boundary != boundary:
+        index += 1
+    if index == _JOINS:
+        return
+    join = review.joins[index]
+    if index == review.state.joins:
+        review.state.joins, join.boundary = index + 1, boundary
+        for each in range(LANES):
+            join.tokens[each] = DEAD
+    join.tokens[lane] = min(join.tokens[lane], token)
+
+
+@kernel
+def _fresh_mark(review: Review, before: int, words: int, is_rival: bool) -> int:
+    """0 if none is free."""
+    number = grammar_backtrace.take(review.pool, review.pointers)
+    if number:
+        review.pointers[number].before, review.marks[number].words, review.marks[number].is_rival = (
+            before,
+            words,
+            is_rival,
+        )
+    return number
+
+
+@kernel
+def _pass_join(review: Review, join: Join) -> int:
+    """Note each lane's gain, and return the token that goes on. It is DEAD if no mark is free."""
+    token = int64(join.tokens[CLEAN])
+    for lane in range(1, LANES):
+        token = min(token, join.tokens[lane] + _cost(MAX_KIN_GAIN if lane == KIN else MAX_GAIN))
+    before, score = token & POINTER_MASK, token >> POINTER_BITS
+    if review.marks[before].is_rival:
+        before = int64(review.pointers[before].before)
+    number = _fresh_mark(review, before, int64(join.boundary) + 1, False)
+    if not number:
+        return DEAD
+    mark = review.marks[number]
+    mark.frame, mark.gap = review.state.frame, review.state.gap + score
+    for lane in range(1, LANES):
+        mark.gains[lane - 1] = max(score - (join.tokens[lane] >> POINTER_BITS), -MAX_LOSS)
+    other, kin = review.marks[join.tokens[OTHER] & POINTER_MASK], review.marks[join.tokens[KIN] & POINTER_MASK]
+    for index in range(2):
+        mark.nodes[index], mark.nodes[2 + index] = other.nodes[index], kin.nodes[index]
+    mark.origins[0], mark.origins[1] = other.words, kin.words
+    return score << POINTER_BITS | number
+
+
+@kernel
+def _end_word(review: Review, node: int, token: int) -> None:
+    """A word of the trie has been said: see what it may be, at the boundary where it began."""
+    state, endings, flags = review.state, review.endings, _flags(review.trie, node)
+    mark = review.marks[token & POINTER_MASK]
+    word = review.words[mark.words]
+    if mark.is_rival:
+        _offer(endings[_ANY], token, node)
+        if _flags(review.trie, int64(mark.nodes[0])) & rivals.NEGATION:  # "don't lock" for "unlock"
+            _offer(endings[_INSTEAD], token, node)
+        return
+    if (state.amid_talk and not mark.words) or (state.amid_talk > 1 and mark.words == state.words):
+        _offer(endings[_ASIDE], token + _cost(_WORD_COST), node)
+    elif flags & (rivals.NEGATION | rivals.CANCEL) or (
+        flags & rivals.NUMBER and (word.flags | review.words[max(mark.words, 1) - 1].flags) & rivals.NUMBER
+    ):
+        _offer(endings[_ADDED], token + _cost(_ADDED_COST), node)
+    if flags & rivals.ASIDE:
+        _offer(endings[_ASIDE], token + _cost(_SLIGHT_COST if flags & rivals.SLIGHT else _ASIDE_COST), node)
+    if node != word.node:
+        _offer(endings[_ANY], token, node)
+        may_be_kin = flags & word.flags & rivals.KIN and token < endings[_INSTEAD].token
+        # A string of digits is no order to dial it.
+        opens_number = not mark.words and flags & ~word.flags & review.words[1].flags & rivals.NUMBER
+        if opens_number or (may_be_kin and _are_kin(review.trie.kin, node, int64(word.node))):
+            _offer(endings[_INSTEAD], token, node)
+
+
+@kernel
+def _return_from_trie(review: Review, kind: int) -> None:
+    """The frame's best word of a kind comes back to the script."""
+    ending, count = review.endings[kind], review.state.words
+    token, before, phone = ending.token, ending.token & POINTER_MASK, int64(review.trie.nodes[ending.node]) & 255
+    earlier = review.marks[before]
+    boundary = int64(earlier.words)
+    if kind == _ASIDE:
+        _arrive(review, int64(CLEAN), boundary, phone, token)
+        return
+    origin = int64(review.pointers[before].before) if earlier.is_rival else before
+    number = _fresh_mark(review, origin, boundary, True)
+    if not number:
+        return
+    nodes, token = review.marks[number].nodes, token >> POINTER_BITS << POINTER_BITS | number
+    nodes[0], nodes[1] = (earlier.nodes[0], ending.node) if earlier.is_rival else (ending.node, 0)
+    if kind == _ADDED:
+        cancels = _flags(review.trie, ending.node) & rivals.CANCEL
+        _arrive(review, int64(KIN), int64(count) if cancels else boundary, phone, token)
+        return
+    if boundary < count:
+        _arrive(review, int64(OTHER if kind == _ANY else KIN), boundary + 1, phone, token)
+    if kind == _ANY:
+        _arrive(review, int64(OTHER), boundary, phone, token + _cost(_WORD_COST))
+        if not earlier.is_rival:
+            _offer(review.endings[_ENTRY], token + _cost(_WORD_COST), phone)
+
+
+@kernel
+def _enter_children(review: Review, node: int, before: int, token: int) -> None:
+    nodes, lane = review.trie.nodes, int64(TRIE)
+    for child in range(int64(nodes[node]) >> CHILD_SHIFT, int64(nodes[node + 1]) >> CHILD_SHIFT):
+        pass_to(review.active, review.buckets, child, lane, lane, review.tying[before, nodes[child] & 255], token)
+
+
+@kernel
+def _prune_trie(review: Review) -> int:
+    """Keep its best nodes, and return the beam that holds them."""
+    active = review.active
+    for slot in range(active.state.count):
+        if active.places[slot].arc == TRIE and viterbi.node_score(active, slot) <= TRIE_BEAM:
+            active.histogram[viterbi.node_score(active, slot) >> TRIE_SHIFT] += 1
+    beam = pruning.cut(active.histogram, TRIE_SHIFT, TRIE_BEAM, TRIE_ROOM)
+    for slot in range(active.state.count):
+        if active.places[slot].arc == TRIE and viterbi.node_score(active, slot) > beam:
+            active.bests[slot] = DEAD
+    return beam
+
+
+@kernel
+def _expand(review: Review) -> None:
+    """The script's nodes are entered first, so that the trie cannot crowd them out."""
+    active, state, endings = review.active, review.state, review.endings
+    if review.pool.free < _SPARE_MARKS:
+        grammar_backtrace.free_unreached(review.pool, review.pointers, active.tokens, active.state.count)
+    trie_limit = _prune_trie(review) << POINTER_BITS | POINTER_MASK
+    grammar_search.move_on(active, review.buckets, BEAM << POINTER_BITS | POINTER_MASK)
+    count, state.joins = active.state.count, 0
+    for kind in range(len(endings)):
+        endings[kind].token = DEAD
+    for slot in range(count):
+        token, node, lane = int64(active.exits[slot]), int64(active.places[slot].node), int64(active.places[slot].arc)
+        if token == DEAD:
+            continue
+        if lane == TRIE:
+            if _flags(review.trie, node) and token <= trie_limit:
+                _end_word(review, node, token)
+        elif review.phones[node] == SILENCE:
+            _arrive(review, lane, _boundary_of(review, node), int64(SILENCE), token)
+        elif review.phones[node - 1] == SILENCE:
+            _meet(review, _boundary_of(review, node), lane, token)
+        else:
+            _leave_phone(review, node, token)
+    for index in range(state.joins):
+        token = _pass_join(review, review.joins[index])
+        if token != DEAD:
+            _leave_phone(review, int64(review.words[review.joins[index].boundary].start) + 1, token)
+    for kind in range(_ENTRY):
+        if endings[kind].token != DEAD:
+            _return_from_trie(review, kind)
+    for slot in range(count):
+        place = active.places[slot]
+        if place.arc == TRIE and active.exits[slot] <= trie_limit:
+            _enter_children(
+                review, int64(place.node), int64(review.trie.nodes[place.node]) & 255, int64(active.exits[slot])
+            )
+    if endings[_ENTRY].token <= trie_limit:
+        _enter_children(review, int64(0), int64(endings[_ENTRY].node), endings[_ENTRY].token)
+
+
+@kernel
+def _begin(review: Review, anywhere: bool) -> None:
+    """In the silence before the first word, or if the first frames are lost, before any."""
+    active = review.active
+    _look_up_words(review)
+    viterbi.begin_in_silence(active, review.tying)
+    grammar_backtrace.free_unreached(review.pool, review.pointers, active.tokens, 0)
+    first = review.marks[0]
+    first.words = first.is_rival = first.frame = first.gap = review.state.frame = review.state.gap = 0
+    active.places[0].node = active.places[0].arc = 0
+    active.look_ahead[: review.state.words] = OPENING_LOOK_AHEAD
+    for boundary in range(1, review.state.words if anywhere else 0):
+        slot, number = viterbi.add_node(active, review.tying[SILENCE, SILENCE]), _fresh_mark(review, 0, boundary, False)
+        active.places[slot].node, active.places[slot].arc = review.words[boundary].start, CLEAN
+        active.tokens[-1, slot] = active.bests[slot] = number
+        review.marks[number].frame = review.marks[number].gap = 0
+
+
+@kernel
+def review_frames(review: Review, scoring: Scoring, recording: Recording, first: int, last: int, anywhere: bool) -> int:
+    """The mark of the last join, or 0 if the script was not said to its end. `first` is even."""
+    active, state = review.active, review.state
+    _begin(review, anywhere)
+    scoring.counters.age = 0
+    for frame in range(first, last):
+        _expand(review)
+        viterbi.mark_wanted(active, scoring.wanted)
+        scoring.wanted[SILENCE] = 1
+        score_frame(scoring, recording.vectors[frame % FRAMES])
+        rise = int64(recording.rises[frame % FRAMES])
+        viterbi.add_lenient_scores(active, scoring.scores, rise + state.garbage)
+        state.gap += active.state.best - active.parameters.loop_penalty - rise
+        state.frame += 1
+    if review.pool.free < _SPARE_MARKS:
+        grammar_backtrace.free_unreached(review.pool, review.pointers, active.tokens, active.state.count)
+    state.joins = 0
+    for slot in range(active.state.count):
+        place = active.places[slot]
+        if place.arc != TRIE and place.node == review.words[state.words].start:
+            _meet(review, int64(state.words), int64(place.arc), active.bests[slot] - _cost(active.state.best))
+    return _pass_join(review, review.joins[0]) & POINTER_MASK if state.joins else 0
