@@ -30,6 +30,7 @@ from vsrphone.language.pronouncer import pronouncer_with
 from vsrphone.result import Frame, Result
 from vsrphone.search.decoder import IDLE_VIEW, Decoder
 from vsrphone.search.dictation_decoder import DictationDecoder
+from vsrphone.search.free_text import FreeText
 from vsrphone.search.grammar_decoder import GrammarDecoder
 from vsrphone.search.list_decoder import ListDecoder
 from vsrphone.settings import Settings
@@ -106,6 +107,8 @@ class Recognizer:
         self._lock = threading.Lock()
         self._decoder = decoder_for(self._compiled(words), self.model, settings or words.plan.settings())
         self._latest = _Task(self._decoder, attention, asked)
+        self._free_text = FreeText(lambda words, own, heed: Recognizer(words, self.model, own, attention=heed))
+        self._free_text.prepare(self.lexicon)
         self.reset()
 
     @property
@@ -141,6 +144,7 @@ class Recognizer:
         `asked` is the number of a question whose answer is heard too.
         """
         lexicon = self._compiled(vocabulary if isinstance(vocabulary, Lexicon) else design_of(vocabulary))
+        self._free_text.prepare(lexicon)
         with self._lock:
             same = (
                 laid_out(lexicon, self.settings).tree is self.lexicon.tree and lexicon.resting is self.lexicon.resting
@@ -168,6 +172,7 @@ class Recognizer:
         """Return to a fresh state, and forget an open utterance."""
         self._converter.reset()
         self._front_end.reset()
+        self._free_text.reset()
         self._use_latest()
         self._remainder = np.zeros(0, np.int16)
         self._rows = self._awake_until = 0
@@ -185,6 +190,7 @@ class Recognizer:
                 waiting = False
             # While a change waits, go frame by frame, so that it comes right after the utterance.
             block = samples[start : min(start + (SHIFT_SAMPLES if waiting else _BLOCK_SAMPLES), whole)]
+            self._free_text.keep(block)
             results += self._search(self._front_end.feed(block, self._decoder.settings), block)
             start += len(block)
         return results
@@ -220,6 +226,7 @@ class Recognizer:
             if closes := samples is None and row == count:
                 decoder.note_last_row(self._rows + count)
             result = decoder.conclude() if ended_at < last or closes else None
+            result = result and self._free_text.filled(result, decoder.lexicon, decoder.settings, decoder.attention)
             results += [result] if result else []
             if result and result.accepted and decoder.lexicon.resting is Attention.ASLEEP:
                 self._awake_until = self._rows + row + AWAKE_FRAMES

@@ -44,5 +44,7 @@ def test_it_says_why_a_sentence_does_nothing(vsrphone, timer):
         "it is a decoy",
         "it is heard only after the wake phrase, or with push-to-talk",
     ]
+    rows = vsrphone("understand", "wait 61 minutes", "wait 6 hours", *timer, "--awake", "--json").rows
+    assert [row["refusal"] for row in rows] == ["out of range", "other word"]
     refused = vsrphone("understand", "go " * 1000, *timer)
     assert refused.status == 1 and "limit of 2,000" in refused.errors[-1]

@@ -82,3 +82,10 @@ def test_an_entry_s_own_numeral_is_said_too_and_what_is_written_alike_wins(extra
 )
 def test_it_tells_how_many_words_fit(text, fitted):
     assert compiled("en", "set it to <0..100> [now]").fitted(text) == fitted
+
+
+@pytest.mark.parametrize("entry", ["go left", "go (left | up)"])
+def test_asides_are_passed_over_as_in_speech_but_other_words_are_not(entry):
+    read = compiled("en", entry).read
+    assert read("Okay, go, uh, left, thank you!").text == "go left"
+    assert read("don't go left") is None and read("go left right") is None

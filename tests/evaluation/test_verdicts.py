@@ -27,7 +27,7 @@ SCENE = SimpleNamespace(key=SimpleNamespace(command_of=lambda result: result.tex
 def outcomes(*takes):
     """Each take is what was said, then the text and confidence of each result."""
     for number, (said, *heard) in enumerate(takes):
-        results = [Result(text, True, confidence, 0, 1, (), Entry(text)) for text, confidence in heard]
+        results = [Result(text, confidence >= 0.6, confidence, 0, 1, (), Entry(text)) for text, confidence in heard]
         clip = Clip(Path(f"{number}.wav"), text=said, speaker="synthetic-x" * (not number))
         yield Outcome(clip, Answer(said, said), Trial(said, results), SCENE, None, 1, None, 0.6)
 

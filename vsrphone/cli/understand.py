@@ -49,7 +49,7 @@ def _sentences(given: Iterable[str]) -> Iterator[tuple[str, bool]]:
 
 def _in_dialogue(options: argparse.Namespace) -> Understood:
     dialogue = make_dialogue(options)
-    from vsrphone.evaluation.understanding import Misfit, misfit_of
+    from vsrphone.evaluation.understanding import Misfit, misfit_of, with_refusal
     from vsrphone.result import typed_result
 
     for text, afresh in _sentences(options.sentences):
@@ -61,7 +61,8 @@ def _in_dialogue(options: argparse.Namespace) -> Understood:
         if result.accepted or listening.dictating:
             yield result, None
         elif lexicon:
-            yield result, misfit_of(text, lexicon, listening.attention, listening.question_number)
+            misfit = misfit_of(text, lexicon, listening.attention, listening.question_number)
+            yield with_refusal(result, misfit, lexicon), misfit
         else:
             yield result, Misfit("nothing can be said on this screen")
 
@@ -71,7 +72,7 @@ def _one_by_one(options: argparse.Namespace) -> Understood:
     from vsrphone.attention import Attention
     from vsrphone.compiler.reading import reading_of_entry
     from vsrphone.design.entry import Entry, Role
-    from vsrphone.evaluation.understanding import misfit_of
+    from vsrphone.evaluation.understanding import misfit_of, with_refusal
     from vsrphone.result import typed_result
 
     attention = Attention.ADDRESSED if options.awake else lexicon.resting
@@ -80,7 +81,8 @@ def _one_by_one(options: argparse.Namespace) -> Understood:
         if reading and reading.entry.role is not Role.DECOY:
             yield typed_result(text, reading), None
         else:
-            yield typed_result(text, None), misfit_of(text, lexicon, attention)
+            misfit = misfit_of(text, lexicon, attention)
+            yield with_refusal(typed_result(text, None), misfit, lexicon), misfit
 
 
 def run(options: argparse.Namespace) -> int:

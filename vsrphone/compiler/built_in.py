@@ -1,4 +1,4 @@
-"""The slots that need no list: ranges, strings of digits, clock times, durations and dates."""
+"""The slots that need no list: ranges, strings of digits, clock times, durations, dates and free text."""
 
 import functools
 from collections.abc import Iterable
@@ -6,17 +6,18 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from vsrphone.compiler.binding import Owners
+from vsrphone.compiler.free_text import any_text
 from vsrphone.compiler.number_slots import any_number, in_a_row, one_of
 from vsrphone.compiler.time_slots import any_date, any_duration, any_time
 from vsrphone.design.entry import Entry
 from vsrphone.design.rules import Expansion, Listed, Repeat
 from vsrphone.design.syntax import DIGIT_STRING, RANGE
-from vsrphone.design.values import DIGITS, Value
+from vsrphone.design.values import DIGITS, TEXT, Value
 from vsrphone.errors import VocabularyError
 from vsrphone.language.language import Language, language_for
 from vsrphone.language.number_words import RARE_NATS
 
-NAMED = {"time": any_time, "duration": any_duration, "date": any_date}
+NAMED = {"time": any_time, "duration": any_duration, "date": any_date, TEXT: any_text}
 MAX_NUMBER = 1_000_000
 MAX_DECIMAL = 10_000
 MAX_SPARSE = 10_000  # numbers in a range that goes beyond those

@@ -26,7 +26,7 @@ from vsrphone.design.rules import (
     tagged,
 )
 from vsrphone.design.syntax import DIGIT_STRING, branches_of, parse, references_in, slot_of
-from vsrphone.design.values import CONTACT, UNNAMED
+from vsrphone.design.values import CONTACT, TEXT, UNNAMED
 from vsrphone.errors import VocabularyError
 from vsrphone.language.language import language_for
 
@@ -120,8 +120,9 @@ def _answers(rest: Expansion, needs: Needs) -> dict[str, Answer]:
                 yield from from_slots(inner)
 
     answers: dict[str, Answer] = {}
+    has_text = any(need.kind == TEXT for need, _ in needs.values())  # which may hold a "no" of its own
     for reference, body, repeats in from_slots(rest):
         need = needs[reference.name][0]
-        correctable = not (repeats or DIGIT_STRING.fullmatch(need.kind) or any(need.owners))
+        correctable = not (repeats or has_text or DIGIT_STRING.fullmatch(need.kind) or any(need.owners))
         answers.setdefault(need.slot, Answer(body, repr(body), reference, correctable))
     return answers

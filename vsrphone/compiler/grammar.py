@@ -15,6 +15,7 @@ import numpy as np
 from vsrphone.acoustic.emission import SCORES_PER_NAT
 from vsrphone.attention import Attention
 from vsrphone.compiler.automaton import Automaton, Mark
+from vsrphone.compiler.free_text import GAP, typed_texts, with_texts
 from vsrphone.compiler.hashes import Hashes, hashes_of
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.lists import Label, WordList
@@ -99,6 +100,10 @@ class Grammar(Lexicon):
     def hashes(self) -> Hashes:
         return hashes_of(self)
 
+    @cached_property
+    def has_free_text(self) -> bool:
+        return any(self.entries[first] == GAP for first in self.first_entry.values())
+
     def question_number(self, entry: Entry, slot: str) -> int:
         return self.questions[entry][slot].number if entry in self.questions else 0
 
@@ -113,28 +118,32 @@ class Grammar(Lexicon):
         return interpret(zip(texts, self.meanings.along(self.automaton, own), strict=True))
 
     def read(self, text: str | Typed, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
-        typed = Typed(text, self.language) if isinstance(text, str) else text
+        typed = self._typed(text)
         first_arc, starts = self.tables.first_arc, self.automaton.starts
         beyond = Place(typed.end.word + 1)  # stands for the sentence's end
-        waiting: list[tuple[float, Place, int, tuple[tuple[int, int], ...]]] = []
+        waiting: list[tuple[float, Place, int, tuple[tuple[int, int], ...], tuple[str, ...]]] = []
         if asked:
-            waiting.append((0.0, Place(), starts[1 + asked], ()))
-        waiting.append((ANSWER_LEAD / SCORES_PER_NAT, Place(), starts[attention is Attention.ADDRESSED], ()))
+            waiting.append((0.0, Place(), starts[1 + asked], (), ()))
+        waiting.append((ANSWER_LEAD / SCORES_PER_NAT, Place(), starts[attention is Attention.ADDRESSED], (), ()))
         seen = set()
         while waiting:
-            nats, place, state, path = heapq.heappop(waiting)
+            nats, place, state, path, texts = heapq.heappop(waiting)
             if place == beyond:
-                return self.reading_of(path)
+                return with_texts(self.reading_of(path), texts)
             if (place, state) in seen:
                 continue
             seen.add((place, state))
-            if place == typed.end and (end := self.automaton.ends[state]):
-                heapq.heappush(waiting, (nats + end.nats, beyond, state, path))
+            if (end := self.automaton.ends[state]) and (asides := typed.ends_at(place)) is not None:
+                heapq.heappush(waiting, (nats + end.nats + asides, beyond, state, path, texts))
             for number in range(first_arc[state], first_arc[state + 1]):
                 arc = self.automaton.arcs[number - self.openings]
                 listed = arc.label.words
                 for index, last, strays in listed.lexicon.phrases.found(typed, place) if listed.lexicon else ():
                     own = arc.label.nats[listed.kept[index]] if arc.label.nats else 0.0
                     step = number, self.first_entry[listed] + index
-                    heapq.heappush(waiting, (nats + arc.nats + own + strays, last, arc.target, (*path, step)))
+                    heapq.heappush(waiting, (nats + arc.nats + own + strays, last, arc.target, (*path, step), texts))
+                is_gap = self.entries[self.first_entry[listed]] == GAP
+                for said, last, own in typed_texts(typed, place) if is_gap else ():
+                    step = number, self.first_entry[listed]
+                    heapq.heappush(waiting, (nats + arc.nats + own, last, arc.target, (*path, step), (*texts, said)))
         return None

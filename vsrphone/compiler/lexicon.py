@@ -16,6 +16,7 @@ from vsrphone.design.design import Design, Plan
 from vsrphone.design.entry import Entry
 from vsrphone.errors import Skipped, VocabularyError
 from vsrphone.language.codes import ENGLISH
+from vsrphone.language.language import language_for
 from vsrphone.language.phones import language_of
 from vsrphone.language.pronouncer import PAUSE, Pronouncer, Spoken, default_pronouncer, pronouncer_with
 from vsrphone.limits import MAX_ENTRIES
@@ -75,13 +76,25 @@ class Lexicon:
 
     def read(self, text: str | Typed, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> Reading | None:
         """The likeliest meaning of a typed sentence; None if it is not listened for."""
-        index = self.phrases.whole(Typed(text, self.language) if isinstance(text, str) else text)
+        index = self.phrases.whole(self._typed(text))
         return None if index is None else reading_of_entry(self.entries[index])
 
     def fitted(self, text: str, attention: Attention = Attention.ADDRESSED, asked: int = 0) -> int:
         """How many words of a text, counted between spaces, begin a sentence."""
-        self.read(typed := Typed(text, self.language), attention, asked)
+        self.read(typed := self._typed(text), attention, asked)
         return typed.places[typed.fitted]
+
+    def _typed(self, text: str | Typed) -> Typed:
+        """It may hold the asides that a spoken sentence may."""
+        if isinstance(text, Typed):
+            return text
+        language, own = language_for(self.language), self.own_words.hesitations
+        asides = ((*language.hesitations, *language.courtesies), language.openers) if own is None else (own, ())
+        return Typed(text, self.language, *asides)
+
+    @property
+    def has_free_text(self) -> bool:
+        return False
 
     def question_number(self, entry: Entry, slot: str) -> int:
         """Of the question for a command's slot; 0 if it cannot be asked."""

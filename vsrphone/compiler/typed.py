@@ -23,6 +23,8 @@ _BETWEEN_INITIALS = re.compile(r"(?<=\b\w)\. ?(?=\w\b)")
 _MOST_WAYS = 24  # of a numeral, and of a phrase
 _MOST_JOINED = 3  # written words that make one numeral, as in "7 h 30"
 _STRAY_NATS = 0.01  # what is matched as it is written wins
+_ASIDE_NATS = 20.0
+_MOST_WORDS_WITH_ASIDES = 100  # each is passed over by a call within the last
 
 Words = tuple[str, ...]
 
@@ -35,14 +37,19 @@ class Place(NamedTuple):
 
 
 class Typed:
-    """`fitted` counts the written words that some match has got past."""
+    """`fitted` counts the written words that some match has got past.
 
-    def __init__(self, text: str, language: str) -> None:
+    `asides` may be passed over anywhere, and `openers` at the start.
+    """
+
+    def __init__(self, text: str, language: str, asides: Words = (), openers: Words = ()) -> None:
+        self._asides, self._openers = asides, openers
         words = unicodedata.normalize("NFC", text).translate(_PLAIN_SIGNS).split()
         self.language, self.fitted = language, 0
         # Punctuation that stands alone is passed over.
         self.places = [*(place for place, word in enumerate(words) if _ways((word,), language)), len(words)]
         self.written = [words[place] for place in self.places[:-1]]
+        self._asides *= len(self.written) <= _MOST_WORDS_WITH_ASIDES
         self.end = Place(len(self.written))
         self._steps: dict[Place, list[tuple[str, Place, float]]] = {}
 
@@ -57,8 +64,23 @@ class Typed:
                 (way[0], Place(end, way[1:]), _STRAY_NATS * (rank + end - at - 1))
                 for end in range(at + 1, min(at + joins, len(written)) + 1)
                 for rank, way in enumerate(_ways(tuple(written[at:end]), self.language))
+            ] + [
+                (word, to, nats + _ASIDE_NATS) for past in self._past_asides(at) for word, to, nats in self.steps(past)
             ]
         return self._steps[place]
+
+    def ends_at(self, place: Place) -> float | None:
+        """The nats of ending there; None if more than asides follows."""
+        if place == self.end:
+            return 0.0
+        ends = (self.ends_at(past) for past in self._past_asides(place.word) if not place.left)
+        return next((nats + _ASIDE_NATS for nats in ends if nats is not None), None)
+
+    def _past_asides(self, at: int) -> Iterator[Place]:
+        for aside in dict.fromkeys(self._asides + self._openers * (at == 0)):
+            end = at + aside.count(" ") + 1
+            if " ".join(word.strip(_OPENING + _CLOSING) for word in self.written[at:end]).lower() == aside.lower():
+                yield Place(end)
 
     def wordings(self) -> list[str]:
         """Its first ways, beginning with the one as it is written."""
@@ -101,7 +123,8 @@ class Phrases:
 
     def whole(self, typed: Typed) -> int | None:
         """The index of the phrase that is all of the sentence."""
-        matches = [(nats, index) for index, end, nats in self.found(typed, Place()) if end == typed.end]
+        ways = ((index, nats, typed.ends_at(end)) for index, end, nats in self.found(typed, Place()))
+        matches = [(nats + last, index) for index, nats, last in ways if last is not None]
         return min(matches)[1] if matches else None
 
 

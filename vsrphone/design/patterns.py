@@ -5,7 +5,7 @@ import re
 MAX_PATTERN_CHARACTERS = 5000
 
 # Round brackets without a bar, and square ones round the whole text, are only punctuation. So is HTML.
-_SIGNS = re.compile(r"\||.\[[^\[]*\]|\].*\[|^\[[^\]]*\].|<[-\w][-\w .:+]*(\?[^<>]*)?>|\{\w+=[^{}]*\}")
+_SIGNS = re.compile(r"\||.\[[^\[]*\]|\].*\[|^\[[^\]]*\].|<[-\w*][-\w .:+*]*(\?[^<>]*)?>|\{\w+=[^{}]*\}")
 _ANY_SIGN = re.compile(r"[|\[<{]")
 _DEFINITION = re.compile(r"\s*<\s*([^\W\d][-\w]*)\s*>\s*=")
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from vsrphone.design.jsgf import parse_expansion
 from vsrphone.design.patterns import MAX_PATTERN_CHARACTERS, definition, quoted
 from vsrphone.design.rules import NULL, VOID, Choice, Expansion, Reference, Repeat, Series, Source, Tagged, Token
+from vsrphone.design.values import TEXT
 
 _BOUND = r"(-?\d{1,9}(?:[.,]\d+)?)"
 RANGE = re.compile(rf"{_BOUND}(st|nd|rd|th)? ?\.\. ?{_BOUND}(?:st|nd|rd|th)?(?: by {_BOUND})?", re.ASCII)
@@ -25,7 +26,7 @@ class Slot(NamedTuple):
     """`<name: kind? question>`. A slot with a question may be left out, and is then asked for."""
 
     name: str
-    kind: str  # in lower case: a list's name, a range, a string of digits, "time", "duration" or "date"
+    kind: str  # in lower case: a list's name, a range, a string of digits, "time", "duration", "date" or "text"
     question: str  # "?" for the language's usual one
     renamed: bool
 
@@ -34,7 +35,7 @@ class Slot(NamedTuple):
 def slot_of(reference: str) -> Slot:
     head, mark, question = reference.partition("?")
     name, _, kind = (" ".join(part.split()) for part in head.rpartition(":"))
-    kind = kind.lower()
+    kind = TEXT if kind == "*" else kind.lower()
     own = name or ("number" if RANGE.fullmatch(kind) else kind.rpartition(" ")[2])
     return Slot(own, kind, question.strip() or mark, bool(name))
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from vsrphone.design.entry import Entry
 
 CONTACT, LABEL = "contact", "label"  # the names of slots
+TEXT = "text"  # the kind of slot that takes any words
 UNNAMED = ""  # takes the words of a command that has no action, and so nothing else to mean; it is not reported
 MISSING = "?"  # the value of a slot that is still to be asked for
 CONFIRMED = "confirmed"  # stands as a slot that is missing while a command waits for its yes

@@ -13,15 +13,18 @@ from typing import NamedTuple
 from vsrphone.compiler.commands import pattern_of
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.screen import Screen
+from vsrphone.compiler.typed import Typed
 from vsrphone.design.design import Design
 from vsrphone.design.entry import Entry, Role
 from vsrphone.design.patterns import as_it_stands, definition
 from vsrphone.design.rules import NULL, Choice, Expansion, Reference, Repeat, Series, Tagged, Token
 from vsrphone.design.syntax import RANGE, as_words, branches_of, parse, references_in, slot_of, walk, write
+from vsrphone.design.values import TEXT
 from vsrphone.errors import VocabularyError
 from vsrphone.evaluation.answers import bare_words, name_of_entry, parse_action
 from vsrphone.language.language import language_for
 
+OUTSIDE = "A number is outside"
 _SHORTLIST = 8
 _MOST_WORDS = 40  # a longer sentence is no command
 _SLIGHT_WEIGHT, _MISSING_COST, _UNSAID_COST, _OPPOSITE_COST = 0.1, 0.15, 0.15, 0.3
@@ -162,7 +165,9 @@ class GapFinder:
         for start in range(len(words)) if (lexicon := self._alone(pattern)) else ():
             assert lexicon
             for end in range(start + lexicon.fitted(" ".join(words[start:])), max(start, reach), -1):
-                if (reading := lexicon.read(" ".join(words[start:end]))) and reading.entry.action == "piece":
+                if (
+                    reading := lexicon.read(Typed(" ".join(words[start:end]), lexicon.language))
+                ) and reading.entry.action == "piece":
                     spans[range(start, end)], reach = reading.values, end
                     break
         return spans
@@ -183,7 +188,10 @@ class GapFinder:
             own = set(_words_in(branch))
             stems, spans, missing = set(map(_stem, own)), dict[range, _Piece](), []
             for piece in _pieces(branch):
-                free = [s for s in self._spans(_unasked(piece), words) if not any(set(s) & set(t) for t in spans)]
+                found = self._spans(_unasked(piece), words)
+                if piece.kind == TEXT and TEXT not in self._members:
+                    found = _longest_strange_run(words, stems | self._slight, spans)
+                free = [span for span in found if not any(set(span) & set(other) for other in spans)]
                 # A range takes "a" for one.
                 free = [span for span in free if len(span) > 1 or words[span.start] not in self._slight]
                 if free:
@@ -220,8 +228,10 @@ class GapFinder:
         ranges = [piece.kind for piece in (*fit.spans.values(), *fit.missing) if RANGE.fullmatch(piece.kind)]
         numbers = self._spans(_ANY_NUMBER, words) if ranges else {}
         if any(_within(at, numbers) or words[at][-1].isdigit() for at in fit.strange):
-            return f"A number is outside {' and '.join(ranges)}" if ranges else "It has a number, and no slot for one"
-        filled = {slot for span, piece in fit.spans.items() for slot in self._spans(_unasked(piece), words)[span]}
+            return f"{OUTSIDE} {' and '.join(ranges)}" if ranges else "It has a number, and no slot for one"
+        filled = {
+            slot for span, piece in fit.spans.items() for slot in self._spans(_unasked(piece), words).get(span, ())
+        }
         fixed = {slot: value for slot, value in given.items() if slot not in filled}
         tail = [f"{{{slot}={value}}}" for slot, value in fixed.items()]
         for piece in fit.missing:
@@ -243,7 +253,7 @@ class GapFinder:
 
     def _list_line(self, fit: _Fit, words: tuple[str, ...]) -> Entry | None:
         """If the command would take the sentence, were its strange words in one of its lists."""
-        runs = [[at for _, at in run] for _, run in groupby(enumerate(fit.strange), lambda pair: pair[1] - pair[0])]
+        runs = _runs(fit.strange)
         for piece in fit.missing if len(runs) == 1 else ():
             if piece.kind and piece.kind in self._members:
                 line = Entry(f"<{piece.kind}> = {as_words(' '.join(words[runs[0][0] : runs[0][-1] + 1]))}")
@@ -256,6 +266,19 @@ class GapFinder:
 
 def _grew_from(entry: Entry, old: Entry) -> bool:
     return f"{entry.text} | ".startswith(f"{old.text} | ") and replace(entry, text=old.text) == old
+
+
+def _longest_strange_run(
+    words: Sequence[str], stems: set[str], taken: Mapping[range, object]
+) -> dict[range, dict[str, str]]:
+    """For <text>, which would take the whole sentence. The first word is taken for the command's own."""
+    runs = _runs([at for at, word in enumerate(words) if at and _stem(word) not in stems and not _within(at, taken)])
+    return {max(runs, key=len): {}} if runs else {}
+
+
+def _runs(places: Sequence[int]) -> list[range]:
+    runs = ([at for _, at in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0]))
+    return [range(run[0], run[-1] + 1) for run in runs]
 
 
 def _stem(word: str) -> str:

@@ -8,6 +8,7 @@ from itertools import chain, islice, zip_longest
 
 from vsrphone.compiler.built_in import range_of
 from vsrphone.compiler.commands import pattern_of
+from vsrphone.compiler.free_text import with_texts
 from vsrphone.compiler.reading import Reading
 from vsrphone.compiler.samples import samples
 from vsrphone.compiler.slots import Scope
@@ -25,6 +26,7 @@ MOST_PROMPTED = 150  # commands
 MOST_NEAR_MISSES = 60
 _WANTED_SENTENCES, _FEWEST_WORDINGS, _MOST_WORDINGS = 60, 2, 6
 _COMMANDS_BETWEEN_TALK = 3
+_FREE_TEXT = "green apples"
 
 
 def small_talk(language: str) -> list[str]:
@@ -73,7 +75,7 @@ def _samples(chosen: Sequence[Entry], entries: Sequence[Entry], language: str, c
     scope, readings = Scope(entries, {CONTACT: [entry for entry in entries if entry.is_contact]}, language), []
     for entry in chosen:
         with contextlib.suppress(VocabularyError):  # the editor lists it, with the reason
-            readings.append(samples(entry, scope, count))
+            readings.append([with_texts(each, [_FREE_TEXT]) for each in samples(entry, scope, count)])
     return readings
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from vsrphone.audio.convert import RATE
 from vsrphone.audio.manifest import Clip, load_clips_or_faults
+from vsrphone.compiler.typed import Typed
 from vsrphone.errors import AudioError
 from vsrphone.evaluation import scoring
 from vsrphone.evaluation.answers import Answer, bare_words
@@ -18,6 +19,8 @@ from vsrphone.evaluation.scenes import Scene
 from vsrphone.evaluation.scoring import Trial, to_recording
 from vsrphone.evaluation.stage import Stage
 from vsrphone.evaluation.takes import is_synthetic
+from vsrphone.language.language import language_for
+from vsrphone.result import Result
 
 MOST_GAPS = 300
 
@@ -31,6 +34,15 @@ class Outcome(NamedTuple):
     audio_s: float
     latency_s: float | None
     threshold: float  # that the results were accepted at
+
+    def is_right(self, result: Result) -> bool:
+        """The recogniser forgives a "the" more or less, so that is no wrong command, though the design lacks it."""
+        if self.answer.text or not self.answer.lacking:
+            return self.trial.is_right(result.text)
+        language = language_for(self.scene.key.lexicon.language)
+        slight = {*language.slight_words, *language.courtesies}
+        said, heard = (bare_words(Typed(text, language.code).said()).split() for text in (self.clip.text, result.text))
+        return [word for word in said if word not in slight] == [word for word in heard if word not in slight]
 
 
 @dataclass

@@ -4,6 +4,7 @@ import functools
 from typing import NamedTuple
 
 from vsrphone.attention import Attention
+from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.reading import Reading
 from vsrphone.compiler.screen import Screen
@@ -11,6 +12,7 @@ from vsrphone.design.entry import Entry, Role
 from vsrphone.design.screens import names_in
 from vsrphone.dialogue import Dialogue
 from vsrphone.errors import VocabularyError
+from vsrphone.evaluation.gaps import OUTSIDE, GapFinder
 from vsrphone.result import Result, typed_result
 
 MAX_SENTENCE_CHARACTERS = 2000
@@ -33,6 +35,17 @@ def misfit_of(text: str, lexicon: Lexicon, attention: Attention, asked: int = 0)
         return Misfit("it fits so far, but is not complete" if words else "it has no words")
     before = f", after “{' '.join(words[:fitted])}”" if fitted else ""
     return Misfit(f"it stops fitting at “{words[fitted]}”{before}", words[fitted])
+
+
+def with_refusal(result: Result, misfit: Misfit, lexicon: Lexicon) -> Result:
+    """It is "out of range" if it has a number that its nearest command's ranges lack."""
+    finder = _finder(lexicon) if misfit.word else None
+    return result.refused("out of range") if finder and finder.gap(result.text).remark.startswith(OUTSIDE) else result
+
+
+@functools.lru_cache(maxsize=16)
+def _finder(lexicon: Lexicon) -> GapFinder | None:
+    return GapFinder(lexicon.design) if isinstance(lexicon, Grammar) and lexicon.design else None
 
 
 def outcome_line(result: Result) -> str:

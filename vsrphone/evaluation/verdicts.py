@@ -67,7 +67,9 @@ def _strength(outcome: Outcome, result: Result) -> float:
     """Its confidence, or -1 if it would be refused at any sensitivity. Waking for an unknown wording is no deed."""
     refused = not result.accepted and result.confidence >= outcome.threshold
     idle = (Role.DECOY, Role.WAKE) if outcome.answer.lacking else (Role.DECOY,)
-    return -1.0 if refused or result.entry.role in idle else result.confidence
+    if refused or result.entry.role in idle:
+        return -1.0
+    return 1.0 if result.accepted and result.confidence < outcome.threshold else result.confidence  # as <text> answers
 
 
 def _accepted(outcome: Outcome, threshold: float) -> list[Result]:
@@ -81,7 +83,7 @@ def judge(outcome: Outcome, threshold: float) -> Verdict:
         return Verdict(outcome, obeyed if accepted else Kind.IGNORED)
     if not accepted:
         return Verdict(outcome, Kind.LACKING if answer.lacking else Kind.REJECTED if trial.results else Kind.UNHEARD)
-    return Verdict(outcome, Kind.RIGHT if len(accepted) == 1 and trial.is_right(accepted[0].text) else Kind.WRONG)
+    return Verdict(outcome, Kind.RIGHT if len(accepted) == 1 and outcome.is_right(accepted[0]) else Kind.WRONG)
 
 
 class Share(NamedTuple):
@@ -227,7 +229,7 @@ def sweep(outcomes: Sequence[Outcome]) -> Sweep:
         best, second = [*(_strength(outcome, result) for result in results), -1.0, -1.0][:2]
         if trial.said or outcome.answer.lacking:
             spoken += 1
-            right += (best >= thresholds) & (second < thresholds) & any(trial.is_right(r.text) for r in results[:1])
+            right += (best >= thresholds) & (second < thresholds) & any(map(outcome.is_right, results[:1]))
         elif not outcome.answer.near_miss:
             foreign += 1
             accepted += best >= thresholds

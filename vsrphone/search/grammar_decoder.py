@@ -8,6 +8,7 @@ import numpy as np
 
 from vsrphone.acoustic.model import Model
 from vsrphone.attention import Attention
+from vsrphone.compiler.free_text import GAP
 from vsrphone.compiler.grammar import NO_END, Grammar
 from vsrphone.compiler.hashes import BY_ENTRY, DECOY, FILLS, MASK
 from vsrphone.compiler.ranges import bounds_if_outside
@@ -44,6 +45,8 @@ class GrammarDecoder(Decoder):
     def attend(self, attention: Attention, asked: int = 0) -> None:
         asked = asked if 1 + asked < self.grammar.openings else 0
         super().attend(attention, asked)
+        # Asleep, an utterance ends soon after the last word that is known, which would cut a <text> short.
+        self.stages.manner.asleep &= not self.grammar.has_free_text
         self.search.openings[:] = attention is Attention.ADDRESSED, asked and 1 + asked
 
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:
@@ -170,7 +173,7 @@ class GrammarDecoder(Decoder):
         verdict = self.verdict(Winner(best.score, phrases) if complete and not is_decoy else None)
         if complete and is_decoy:
             verdict = verdict._replace(refusal="other word")
-        if verdict.phrases:
+        if verdict.phrases and all(phrase.text != GAP.text for phrase in phrases):
             sentences = [best := best._replace(steps=best.steps[: verdict.phrases])]
         path = self._path(best)
         words = self._words(phrases[: len(path)], verdict.word_confidences, best.score)

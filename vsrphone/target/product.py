@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from vsrphone.compiler.automaton import Mark
+from vsrphone.compiler.free_text import DESKTOP_ONLY, users_of_text, without_text
 from vsrphone.compiler.grammar import Grammar
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.reading import Pieces, Said
-from vsrphone.compiler.screen import Screen, screens_of
+from vsrphone.compiler.screen import Screen, compile_design, screens_of
 from vsrphone.design.design import LIST, PRODUCT, Design
 from vsrphone.design.screens import named_screens
 from vsrphone.design.values import UNNAMED, Sign, Value
@@ -23,6 +24,7 @@ class Product:
     screens: Mapping[str, Lexicon | None]  # by name; None where nothing can be said
     first_screen: str = ""
     awake: bool = False  # no screen sleeps
+    left_out: tuple[Skipped, ...] = ()  # commands that only the desktop can hear whole
 
     @classmethod
     def alone(cls, lexicon: Lexicon) -> "Product":
@@ -34,7 +36,8 @@ class Product:
 
     @property
     def lost(self) -> list[Skipped]:
-        return list(dict.fromkeys(each for lexicon in self.lexicons for each in lexicon.skipped if each.lost))
+        skipped = (each for lexicon in self.lexicons for each in lexicon.skipped if each.lost)
+        return list(dict.fromkeys([*self.left_out, *skipped]))
 
     def check_whole(self) -> None:
         """Raises `VocabularyError` if a command would be missing."""
@@ -55,13 +58,17 @@ def product_of(
     design: Design, lexicon: Lexicon, pronouncer: Pronouncer | None = None, screen: str = "", awake: bool = False
 ) -> Product:
     """`lexicon` is what is listened for without a dialogue: the design's `screen`, or else all of it."""
+    left_out = tuple(Skipped(None, entry.text, DESKTOP_ONLY) for entry in users_of_text(design))
+    if left_out:
+        design = without_text(design)
+        lexicon = compile_design(design, pronouncer, screen=screen)
     names = named_screens(design.entries) if design.plan.kind == LIST else screens_of(design)
     heard = {name: Screen(design, [name]) for name in names}
     screens = {name: each.compile(pronouncer) if each.has_commands else None for name, each in heard.items()}
     # Only a product's own entries lead from screen to screen. Anything else starts with all of them alive.
     if not (screens and (screen or design.plan.kind == PRODUCT)):
         screens = {"": lexicon} | screens
-    return Product(lexicon, screens, screen.lower(), awake)
+    return Product(lexicon, screens, screen.lower(), awake, left_out)
 
 
 def _most_phrases(grammar: Grammar) -> int:

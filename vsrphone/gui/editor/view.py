@@ -42,7 +42,7 @@ _SYNTAX = """\
 [please]\tmay be left out
 (on | off)\tone of these
 <room> = hall | (lounge | den) {living}\tmakes a list
-<room>, <0..100>, <4 digits>, <time>\tare slots
+<room>, <0..100>, <4 digits>, <time>, <text>\tare slots
 <room? Which room?>\tis asked for if it is left out
 Ann Lee: 555-0100\tis a contact"""
 
