@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QDockWidget, Q
 
 from tests.gui.driver import wait
 from tests.gui.test_boards import choose
-from tests.gui.test_panels import CONTROL, app, best_path, catch_up, panels  # noqa: F401
+from tests.gui.test_panels import CONTROL, app, best_path, catch_up, exported_rows, panels  # noqa: F401
 from vsrphone.audio.level import Level
 from vsrphone.design.entry import Entry
 from vsrphone.gui.editor.pronunciation import PronunciationDialog
@@ -61,6 +61,16 @@ def test_slow_motion_takes_all_panels_through_the_utterance_and_back_to_live(app
     now[0] += 60
     panels.refresh()
     assert timeline.live and best_path(panels) == "play music"
+
+
+def test_the_hypotheses_name_the_refusal_and_the_rival_that_won(open_window, tmp_path):
+    (tmp_path / "door.txt").write_text("unlock the front door\nplay music\n")
+    app = open_window(vocabulary_path=str(tmp_path / "door.txt"))
+    ranking = app.content.instruments.hypotheses.ranking
+    app.say("unlock the back door")
+    wait(lambda: ranking.result)
+    assert (ranking.verdict, ranking.refusal) == ("✗ Refused", "Other word: a rival won")
+    assert exported_rows(app, app.content.instruments.hypotheses, tmp_path)[0]["rival"] == app.results[0].rival != ""
 
 
 def test_one_click_explains_the_worst_frame(app, panels):

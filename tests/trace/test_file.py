@@ -1,5 +1,7 @@
 """Trace files. tests/gui/test_panels_fuzz.py spoils them behind a good checksum, and draws what loads."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -26,6 +28,18 @@ def test_a_trace_comes_back_as_it_was_saved(path):
     assert [each.result.words for each in loaded.utterances()] == [each.result.words for each in trace.utterances()]
     save_trace(loaded, path.with_name("b.vsrt"))
     assert path.with_name("b.vsrt").read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "why", [{"refusal": "other word", "rival": "play magic"}, {"refusal": "out of range", "outside": (40, "16", "25")}]
+)
+def test_a_refusal_is_kept_with_its_reason(path, why):
+    trace = load_trace(path)
+    place = trace.utterances()[0].decided
+    refused = dataclasses.replace(trace.searches[place].result, accepted=False, **why)
+    trace.searches[place] = trace.searches[place]._replace(result=refused)
+    save_trace(trace, path)
+    assert load_trace(path).utterances()[0].result == refused
 
 
 def test_contacts_numbers_stay_out_of_the_file(path):

@@ -97,5 +97,5 @@ class Presentation(QObject):
         else:
             cut = Qt.TextElideMode.ElideRight
             if result and self._pane.microphone.mode != "mute":
-                text = f"“{result.text}”" if result.accepted else "✗ Not understood"
+                text = f"“{result.text}”" if result.accepted else f"✗ {result.reason()}"
         self.heard.setText(self.heard.fontMetrics().elidedText(text, cut, self.heard.width()))

@@ -5,7 +5,7 @@ import re
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from vsrphone.errors import FormatError, VsrError
 from vsrphone.language.pronouncer import PAUSE
 from vsrphone.limits import MAX_PHRASE_PHONES
 from vsrphone.profiling.count import timing_number
-from vsrphone.result import Hypothesis, Result, Word
+from vsrphone.result import Hypothesis, Refusal, Result, Word
 from vsrphone.search.decoder import KEPT_PATHS, MOST_COLUMNS, WHOLE_STEM
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import ARM9_TIMINGS
@@ -43,6 +43,7 @@ SUFFIX = ".vsrt"
 MAX_FRAMES = 2 * MINUTE_FRAMES
 
 _RESULT_FIELDS = ("text", "accepted", "confidence", "start", "end", "nbest")
+_REFUSAL_FIELDS = ("refusal", "rival", "outside")
 _LARGEST = 1 << 40  # of any count, so that sums cannot overflow
 _LATEST_FRAME = 1 << 30
 _LATEST_SECONDS = 1e7
@@ -129,6 +130,7 @@ def pack_trace(trace: Trace) -> bytes:
                 each.decided,
                 *(getattr(each.result, name) for name in _RESULT_FIELDS),
                 [*map(dataclasses.astuple, each.result.words)],
+                *(getattr(each.result, name) for name in _REFUSAL_FIELDS),
             ]
             for each in trace.utterances()
         ],
@@ -252,9 +254,20 @@ def _number(value: Any, highest: float) -> float:
     return float(value)
 
 
+def _refused(result: Result, why: Any) -> Result:
+    """Before version 3, the confidence was the only reason."""
+    refusal, rival, outside = why or (None if result.accepted else "unsure", "", None)
+    if refusal not in (None, *get_args(Refusal)):
+        raise ValueError
+    if outside is not None:
+        number, lowest, highest = outside
+        outside = _whole(number, -_LARGEST, _LARGEST), _text(lowest), _text(highest)
+    return dataclasses.replace(result, refusal=refusal, rival=_text(rival), outside=outside)
+
+
 def _results(file: container.Contents, frames: int) -> dict[int, Result]:
     results = {}
-    for place, text, accepted, confidence, start, end, nbest, words in file.meta["results"]:
+    for place, text, accepted, confidence, start, end, nbest, words, *why in file.meta["results"]:
         times = _number(start, _LATEST_SECONDS), _number(end, _LATEST_SECONDS)
         if file.version == 1:  # its words have no confidence of their own
             words = [[*word, confidence] for word in words]
@@ -263,7 +276,7 @@ def _results(file: container.Contents, frames: int) -> dict[int, Result]:
             for word, first, last, own in words
         )
         result = Result(_text(text), bool(accepted), _number(confidence, 1), *times, _nbest(nbest), Entry(text))
-        results[_whole(place, 0, frames - 1)] = dataclasses.replace(result, words=words)
+        results[_whole(place, 0, frames - 1)] = dataclasses.replace(_refused(result, why), words=words)
     return results
 
 

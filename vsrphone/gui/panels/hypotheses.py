@@ -28,6 +28,12 @@ _GAUGE_PIXELS = 36
 _HEADING_PIXELS = 15
 _ROW_PIXELS = (16, 28)
 _MOST_ROWS = 5  # that pruned meanings fill the list up to
+_REFUSALS = {
+    "other word": "something else was said",
+    "out of range": "no slot takes that number",
+    "cancelled": "the speaker took it back",
+    "unsure": "the confidence is too low",
+}
 _BAR_SCORES = 240  # a hypothesis this far behind the best has no bar left
 
 
@@ -44,13 +50,22 @@ class Ranking(Canvas):
     @property
     def verdict(self) -> str:
         if self.result:
-            return "✓ Accepted" if self.result.accepted else "✗ Rejected"
+            return "✓ Accepted" if self.result.accepted else "✗ Refused"
         return "Searching…" if self.searching else "Waiting for speech"
+
+    @property
+    def refusal(self) -> str:
+        if not (self.result and self.result.refusal):
+            return ""
+        why = self.result.reason() if self.result.outside else "a rival won" * bool(self.result.rival)
+        return f"{self.result.refusal.capitalize()}: {why or _REFUSALS[self.result.refusal]}"
 
     def paint(self, painter: QPainter) -> None:
         palette, box = theme().palette, self.area.adjusted(10, 0, -10, -2)
         self._paint_gauge(painter, box)
         box.setTop(_GAUGE_PIXELS)
+        if self.result and self.refusal:
+            box.setTop(self._paint_refusal(painter, box, self.result.rival))
         if not self.nbest:
             waiting = "The likeliest meanings appear here, best first."
             draw_remark(painter, box, "No path has reached the end of an entry yet." if self.searching else waiting)
@@ -80,6 +95,16 @@ class Ranking(Canvas):
             if row.bottom() <= box.bottom():
                 draw_text(painter, row.adjusted(0, 0, -46 * bool(self.pruned), 0), text, palette.muted, LEFT, pixels)
                 draw_text(painter, row, "pruned" * bool(self.pruned), palette.muted, RIGHT, SMALL)
+
+    def _paint_refusal(self, painter: QPainter, box: QRectF, rival: str) -> float:
+        """Returns where it ends."""
+        palette, line = theme().palette, QRectF(box.left(), box.top(), box.width(), _ROW_PIXELS[0] + 2)
+        draw_text(painter, line, self.refusal, palette.warn, LEFT, NORMAL)
+        if rival:
+            line.translate(0, line.height())
+            fill_rounded(painter, line, colour(palette.warn, palette.surface, 0.78))
+            draw_text(painter, line.adjusted(22, 0, -4, 0), rival, palette.text, LEFT, NORMAL, bold=True)
+        return line.bottom() + 1
 
     def _paint_gauge(self, painter: QPainter, box: QRectF) -> None:
         palette, result = theme().palette, self.result
@@ -140,12 +165,12 @@ class HypothesesPanel(Panel):
             if search and search.result and kind_of(search.setup.lexicon) != "dictation":
                 began = timeline.trace.search_began(place)
                 ranking.pruned = _pruned(timeline.trace.searches[began : place + 1], ranking.nbest)
-            ranking.setAccessibleDescription("\n".join([ranking.verdict, *(each.text for each in ranking.nbest[:5])]))
+            ranking.setAccessibleDescription("\n".join([ranking.verdict, ranking.refusal, *(each.text for each in ranking.nbest[:5])]))
             ranking.update()
 
     def table(self) -> Table:
         ranking, result = self.ranking, self.ranking.result
-        yield "rank", "text", "score", "confidence", "threshold", "accepted"
+        yield "rank", "text", "score", "confidence", "threshold", "accepted", "refusal", "rival"
+        judged = result and (result.confidence, ranking.threshold, int(result.accepted), result.refusal, result.rival)
         for rank, (text, score) in enumerate(ranking.nbest, 1):
-            judged = (result.confidence, ranking.threshold, int(result.accepted)) if result and rank == 1 else ("",) * 3
-            yield rank, text, score, *judged
+            yield rank, text, score, *(judged if judged and rank == 1 else ("",) * 5)
