@@ -160,6 +160,7 @@ struct vsr_review {
     uint32_t waking; /* the phrases up to the first after which a sentence may end */
     uint32_t amid_talk;
     uint32_t shared_from; /* where the memory begins that the search needs no more once it has ranked */
+    uint32_t capacity;
     void *slots;
     uint16_t *buckets;
     struct vsr_backpointer *pointers;

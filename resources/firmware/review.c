@@ -29,8 +29,10 @@ void vsr_review_place(struct vsr *vsr, struct vsr_arena *arena)
     struct vsr_review *review = &vsr->review;
     struct vsr_arena shared = {arena->memory, review->shared_from};
     uint32_t frames = (uint32_t)vsr->settings.review_frames;
-    review->slots = vsr_take(&shared, REVIEW_SLOTS * sizeof(struct slot));
-    review->buckets = vsr_take(&shared, REVIEW_SLOTS * sizeof *review->buckets);
+    int32_t own = vsr->search == &vsr_grammar_search ? vsr->settings.active_nodes : 0;
+    review->capacity = (uint32_t)clip(own, REVIEW_LEAST_SLOTS, REVIEW_MOST_SLOTS);
+    review->slots = vsr_take(&shared, review->capacity * sizeof(struct slot));
+    review->buckets = vsr_take(&shared, review->capacity * sizeof *review->buckets);
     review->pointers = vsr_take(&shared, REVIEW_MARKS * sizeof *review->pointers);
     arena->used = (uint32_t)most((int32_t)arena->used, (int32_t)shared.used);
     review->words = vsr_take(arena, (REVIEW_MAX_WORDS + 1) * sizeof *review->words);
@@ -405,7 +407,7 @@ uint32_t vsr_review(struct vsr *vsr, int32_t first, int32_t last, int anywhere)
     vsr->settings.frame_step = 2;
     vsr->active.slots = review->slots;
     vsr->active.buckets = review->buckets;
-    vsr->active.capacity = REVIEW_SLOTS;
+    vsr->active.capacity = review->capacity;
     vsr->backtrace.count = REVIEW_MARKS;
     pass.pointers = vsr->backtrace.pointers = review->pointers;
     pass.vsr = vsr;

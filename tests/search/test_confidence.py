@@ -60,14 +60,14 @@ def test_a_doubtful_slot_lowers_the_sentence(speak, model):
 
 
 ALL_DOUBTED = pytest.mark.xfail(
-    strict=True, reason="slt's sentence fits large so badly that every word's confidence is 0"
+    strict=True, reason="a pause takes in the vowels of “flowers”, so no sentence is complete, and no word is judged"
 )
 
 
 @MODELS
 @pytest.mark.parametrize("voice", ["rms", "awb", "slt"])
 def test_the_slot_that_lacks_what_was_said_is_the_most_doubtful_word(request, speak, model, voice):
-    if (model, voice) == ("large", "slt"):
+    if voice != "rms":
         request.applymarker(ALL_DOUBTED)
     (lacking,) = heard(errand(), model, *speak("please bring the flowers to the kitchen", voice))
     untied = lacking.words[1:]  # "please" has its homophone

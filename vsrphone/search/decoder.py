@@ -19,6 +19,7 @@ from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
 from vsrphone.search.frames import FrameLoop, Manner, Search, Stages, set_manner
+from vsrphone.search.grammar_search import GrammarSearch
 from vsrphone.search.judge import Judge, Verdict, Winner
 from vsrphone.search.phone_loop import fresh_loop
 from vsrphone.search.recording import Recording
@@ -101,11 +102,12 @@ class Decoder(ABC):
 
     def frame_loop_for(self, search: Search) -> FrameLoop:
         self.stages.manner.hesitations[:] = list(self.lexicon.rivals.hesitation)
+        self._shared_slots = len(search.active.places) * isinstance(search, GrammarSearch)  # a list's are smaller
         return FrameLoop(search, self.stages)
 
     @cached_property
     def judge(self) -> Judge:
-        return Judge(self.lexicon, self.model, self.settings, self.stages)
+        return Judge(self.lexicon, self.model, self.settings, self.stages, self._shared_slots)
 
     @abstractmethod
     def advance(self, rows: Rows, first: int, last: int, clock: int) -> int:

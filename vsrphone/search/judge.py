@@ -78,12 +78,12 @@ def review_length(lexicon: Lexicon) -> int:
 
 
 class Judge:
-    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings, stages: Stages) -> None:
+    def __init__(self, lexicon: Lexicon, model: Model, settings: Settings, stages: Stages, slots: int) -> None:
         self.attention = Attention.ATTENTIVE
         self.last: tuple[Circumstances, list[Reviewed], Winner] | None = None  # what the last confidence came from
         self._entries, self._rivals, self._length = len(lexicon.entries), lexicon.rivals, review_length(lexicon)
         self._threshold, self._stages, self._confidence = settings.threshold, stages, Confidence(model)
-        self._review = review.fresh_review(self._rivals.trie, model)
+        self._review = review.fresh_review(self._rivals.trie, model, slots)
         # Every other vector does as well as all, for half the clocks and memory.
         scoring = stages.scoring._replace(plan=stages.scoring.plan._replace(frame_step=2))
         self._run = Bound(review.review_frames, self._review, scoring, stages.recording)

@@ -39,7 +39,8 @@ CLEAN, OTHER, KIN, MISSING, TRIE = range(5)
 LANES = TRIE
 MAX_WORDS = 64
 MAX_PHONES = 448  # with a silence at each boundary
-SLOTS, BUCKETS, MARKS = 184, 64, 112
+LEAST_SLOTS, MOST_SLOTS = 184, 384  # between them, as many as the search had
+BUCKETS, MARKS = 128, 128
 BEAM = 220  # and for the CLEAN lane, whose stem is 0, the look-ahead of an opening silence
 MAX_GAIN, MAX_LOSS = 300, 200
 MAX_KIN_GAIN = 100  # less, so that a path which tells more is the one to go on
@@ -108,11 +109,13 @@ class Review(NamedTuple):
     endings: np.ndarray
 
 
-def fresh_review(trie: RivalTrie, model: Model) -> Review:
+def fresh_review(trie: RivalTrie, model: Model, slots: int) -> Review:
     parameters = Parameters(model.loop_penalty, model.skip_penalty, BEAM, 0)
     return Review(
         State.fresh(),
-        viterbi.fresh_active(Place.array(SLOTS), np.int32, DEAD, pruning.HISTOGRAM_BINS, parameters),
+        viterbi.fresh_active(
+            Place.array(min(max(slots, LEAST_SLOTS), MOST_SLOTS)), np.int32, DEAD, pruning.HISTOGRAM_BINS, parameters
+        ),
         np.zeros(BUCKETS, np.int32),
         trie,
         model.tying,

@@ -165,7 +165,9 @@ class HypothesesPanel(Panel):
             if search and search.result and kind_of(search.setup.lexicon) != "dictation":
                 began = timeline.trace.search_began(place)
                 ranking.pruned = _pruned(timeline.trace.searches[began : place + 1], ranking.nbest)
-            ranking.setAccessibleDescription("\n".join([ranking.verdict, ranking.refusal, *(each.text for each in ranking.nbest[:5])]))
+            ranking.setAccessibleDescription(
+                "\n".join([ranking.verdict, ranking.refusal, *(each.text for each in ranking.nbest[:5])])
+            )
             ranking.update()
 
     def table(self) -> Table:
