@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import dataclass, fields
+from typing import Any
 
 from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.tree import Tree, build_tree
@@ -25,5 +26,6 @@ def laid_out(lexicon: Lexicon, settings: Settings) -> Lexicon:
         variants = [variant for ways in lexicon.spoken for variant in ways.variants]
         owners = [index for index, ways in enumerate(lexicon.spoken) for _ in ways.variants]
         _flat_trees[lexicon] = build_tree(variants, owners, sharing=False)
-    own = {field.name: getattr(lexicon, field.name) for field in fields(lexicon)}
-    return LinearLexicon(**own | {"tree": _flat_trees[lexicon], "source": lexicon})
+    own: dict[str, Any] = {field.name: getattr(lexicon, field.name) for field in fields(lexicon)}
+    own.update(tree=_flat_trees[lexicon], source=lexicon)
+    return LinearLexicon(**own)

@@ -256,7 +256,7 @@ def _number(value: Any, highest: float) -> float:
 
 def _refused(result: Result, why: Any) -> Result:
     """Before version 3, the confidence was the only reason."""
-    refusal, rival, outside = why or (None if result.accepted else "unsure", "", None)
+    refusal, rival, outside = why or list[Any]([None if result.accepted else "unsure", "", None])
     if refusal not in (None, *get_args(Refusal)):
         raise ValueError
     if outside is not None:
