@@ -2,83 +2,87 @@
  * target/actions.py writes the tables. */
 #include "core.h"
 
-struct piece {
-    uint32_t name;  /* within the texts, as `value` is unless its kind says otherwise; the kind is in the top byte */
-    uint32_t value;
-};
-
-/* Each is where a run of pieces starts. */
-struct arc {
-    uint32_t before, at_end;
-    uint32_t entries; /* plus an entry's number, an index of `runs`; or ACTIONS_NO_RUNS */
-};
-
-/* A walk through the pieces of a sentence. A word list's result is one phrase, on arc 0. */
+/* A walk through the pieces of a sentence. A word list's result has those of its entry. */
 struct walk {
     const struct vsr_lexicon *lexicon;
-    const struct vsr_actions *tables;
     const struct vsr_result *result;
-    const struct piece *next;
-    uint32_t phrase, entry;
+    uint32_t next, phrase;
+    const char *said; /* what ACTIONS_AS_SAID stands for */
     enum { BEFORE, ENTRY, AT_END, DONE } stage;
 };
 
-static uint32_t kind_of(const struct piece *piece)
+static uint32_t kind_of(const struct walk *walk, uint32_t piece)
 {
-    return piece->name >> ACTIONS_KIND_SHIFT;
+    return VSR_CELL(walk->lexicon, actions.heads, piece) & ((1u << ACTIONS_KIND_BITS) - 1);
 }
 
-static const char *text_at(const struct walk *walk, uint32_t place)
+static uint32_t number_of(const struct walk *walk, uint32_t piece)
 {
-    return (const char *)vsr_at(walk->lexicon, walk->tables->texts) + (place & ((1u << ACTIONS_KIND_SHIFT) - 1));
+    return VSR_CELL(walk->lexicon, actions.values, piece);
 }
 
-static const char *value_of(const struct walk *walk, const struct piece *piece)
+static const char *name_of(const struct walk *walk, uint32_t piece)
 {
-    return piece->value == ACTIONS_AS_SAID ? vsr_text(walk->lexicon, walk->entry) : text_at(walk, piece->value);
+    const char *texts = VSR_ARRAY(walk->lexicon, actions.texts);
+    return texts + (VSR_CELL(walk->lexicon, actions.heads, piece) >> ACTIONS_KIND_BITS);
+}
+
+static const char *value_of(const struct walk *walk, uint32_t piece)
+{
+    const char *texts = VSR_ARRAY(walk->lexicon, actions.texts);
+    return number_of(walk, piece) == ACTIONS_AS_SAID ? walk->said : texts + number_of(walk, piece);
 }
 
 static void begin(struct walk *walk)
 {
-    walk->next = vsr_at(walk->lexicon, walk->tables->pieces); /* the first run is empty */
-    walk->phrase = 0;
+    walk->next = walk->phrase = 0; /* the first run is empty */
     walk->stage = BEFORE;
 }
 
-/* A command's phrases may be followed by those of an answer. */
-static int ends_sentence(const struct walk *walk)
+uint32_t vsr_meaning_row(const struct vsr_grammar *grammar, uint32_t arc, uint32_t entry)
 {
-    const struct arc *arcs = vsr_at(walk->lexicon, walk->tables->arcs);
-    const struct piece *pieces = vsr_at(walk->lexicon, walk->tables->pieces);
-    uint32_t next = walk->phrase + 1;
-    return next >= walk->result->phrase_count ||
-           kind_of(pieces + arcs[walk->result->phrases[next].arc].before) == ACTIONS_ANSWERS;
+    uint32_t label = VSR_ARC(grammar, labels, arc), first = VSR_CELL(grammar, first_meaning, label);
+    return first && !(entry & VSR_LOADED) ? first + entry - VSR_CELL(grammar, first_entry, label) : first;
 }
 
-/* Null after the last. */
-static const struct piece *next_piece(struct walk *walk)
+/* The run of a grammar's sentence that comes next. A command's phrases may be followed by those of an answer. */
+static uint32_t next_run(struct walk *walk)
 {
-    const struct vsr_result *result = walk->result;
-    const uint32_t *runs = vsr_at(walk->lexicon, walk->tables->runs);
-    while (kind_of(walk->next) == ACTIONS_END) {
+    const struct vsr_grammar *grammar = (const struct vsr_grammar *)walk->lexicon;
+    const struct vsr_contacts *contacts = walk->result->contacts;
+    const struct vsr_phrase *phrase = walk->result->phrases + walk->phrase;
+    int is_last = walk->phrase + 1 == walk->result->phrase_count;
+    if (walk->stage == BEFORE) {
+        walk->stage = ENTRY;
+        return VSR_ARC(grammar, arc_runs, phrase->arc);
+    }
+    if (walk->stage == AT_END) {
+        walk->phrase++;
+        walk->stage = is_last ? DONE : BEFORE;
+        return VSR_CELL(grammar, end_runs, VSR_CELL(grammar, targets, phrase->arc));
+    }
+    if (phrase->entry & VSR_LOADED)
+        walk->said = vsr_text(contacts, VSR_CELL(contacts, names, phrase->entry & ~VSR_LOADED));
+    int ends = is_last || kind_of(walk, VSR_ARC(grammar, arc_runs, phrase[1].arc)) == ACTIONS_ANSWERS;
+    walk->stage = ends ? AT_END : BEFORE;
+    walk->phrase += !ends;
+    return VSR_CELL(walk->lexicon, actions.entry_runs, vsr_meaning_row(grammar, phrase->arc, phrase->entry));
+}
+
+/* 0 after the last. */
+static uint32_t next_piece(struct walk *walk)
+{
+    while (kind_of(walk, walk->next) == ACTIONS_END) {
         if (walk->stage == DONE)
             return 0;
-        const struct arc *arc = vsr_at(walk->lexicon, walk->tables->arcs);
-        uint32_t run;
-        arc += result->phrase_count ? result->phrases[walk->phrase].arc : 0;
-        walk->entry = result->phrase_count ? result->phrases[walk->phrase].entry : result->nbest[0].entry;
-        if (walk->stage == BEFORE) {
-            run = arc->before;
-            walk->stage = ENTRY;
-        } else if (walk->stage == ENTRY) {
-            run = arc->entries == ACTIONS_NO_RUNS ? 0 : runs[arc->entries + walk->entry];
-            walk->stage = ends_sentence(walk) ? AT_END : BEFORE;
-            walk->phrase += walk->stage == BEFORE;
+        if (walk->stage == BEFORE)
+            walk->said = vsr_phrase_text(walk->lexicon, walk->result, walk->phrase);
+        if (walk->result->phrase_count) {
+            walk->next = next_run(walk);
         } else {
-            run = arc->at_end;
-            walk->stage = ++walk->phrase < result->phrase_count ? BEFORE : DONE;
+            walk->next = VSR_CELL(walk->lexicon, actions.entry_runs, walk->result->nbest[0].entry);
+            walk->stage = DONE;
         }
-        walk->next = (const struct piece *)vsr_at(walk->lexicon, walk->tables->pieces) + run;
     }
     return walk->next++;
 }
@@ -163,12 +167,12 @@ static int32_t corrections_before(struct walk *walk, const char *slot)
 {
     int32_t found = -1, corrections = 0;
     begin(walk);
-    for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
-        const char *name = text_at(walk, piece->name);
-        corrections += kind_of(piece) == ACTIONS_CORRECTS;
-        if (kind_of(piece) >= ACTIONS_COMMAND)
+    for (uint32_t piece; (piece = next_piece(walk)) != 0;) {
+        const char *name = name_of(walk, piece);
+        corrections += kind_of(walk, piece) == ACTIONS_CORRECTS;
+        if (kind_of(walk, piece) >= ACTIONS_COMMAND)
             continue;
-        int said = kind_of(piece) != VALUES_WORDS || !is_missing(value_of(walk, piece));
+        int said = kind_of(walk, piece) != VALUES_WORDS || !is_missing(value_of(walk, piece));
         if (name == slot && (said || found < 0))
             found = corrections;
         else if (said && found < corrections && holds(name, slot))
@@ -183,10 +187,10 @@ static void put_value(struct writer *writer, struct walk *walk, const char *slot
     uint32_t last = VALUES_HEAD, sum = 0;
     int32_t corrections = corrections_before(walk, slot);
     begin(walk);
-    for (const struct piece *piece; (piece = next_piece(walk)) != 0;) {
-        uint32_t kind = kind_of(piece);
+    for (uint32_t piece; (piece = next_piece(walk)) != 0;) {
+        uint32_t kind = kind_of(walk, piece);
         corrections -= kind == ACTIONS_CORRECTS;
-        if (corrections || kind >= ACTIONS_COMMAND || text_at(walk, piece->name) != slot)
+        if (corrections || kind >= ACTIONS_COMMAND || name_of(walk, piece) != slot)
             continue;
         if (kind != last) {
             put_sum(writer, last, sum);
@@ -195,7 +199,7 @@ static void put_value(struct writer *writer, struct walk *walk, const char *slot
         if (last != VALUES_HEAD && kind != VALUES_TAIL && (kind != last || kind == VALUES_WORDS))
             put(writer, ' ');
         if (kind >= VALUES_MINUTES) {
-            sum += piece->value;
+            sum += number_of(walk, piece);
             sum -= kind == VALUES_MINUTES && sum >= VALUES_DAY_MINUTES ? VALUES_DAY_MINUTES : 0;
         } else {
             for (const char *text = value_of(walk, piece); *text; text++)
@@ -205,15 +209,6 @@ static void put_value(struct writer *writer, struct walk *walk, const char *slot
     }
     put_sum(writer, last, sum);
     put(writer, 0);
-}
-
-/* Null if the image has none. */
-static const struct vsr_actions *tables_of(const struct vsr_lexicon *lexicon)
-{
-    const struct vsr_actions *tables = lexicon->header.tag == VSR_GRAMMAR_TAG
-                                           ? &((const struct vsr_grammar *)lexicon)->actions
-                                           : &((const struct vsr_word_list *)lexicon)->actions;
-    return tables->arcs ? tables : 0;
 }
 
 /* Null if the sentence has no such slot. Each name is stored once, so equal names have equal addresses. */
@@ -227,22 +222,22 @@ static const struct vsr_slot *slot_named(const struct vsr_meaning *meaning, cons
 }
 
 /* The text whose pieces begin at `piece`. Mirrors vsrphone/design/replies.py. Null if it comes out empty. */
-static const char *filled(struct walk *walk, const struct piece *piece, char *text)
+static const char *filled(struct walk *walk, uint32_t piece, char *text)
 {
     struct writer writer;
     char *group = text;
     int lacking = 0;
-    if (kind_of(piece) == ACTIONS_SAYS && kind_of(piece + 1) < ACTIONS_SAYS) /* without slots, it may have any length */
-        return text_at(walk, piece->name);
+    if (kind_of(walk, piece) == ACTIONS_SAYS && kind_of(walk, piece + 1) < ACTIONS_SAYS) /* without slots, it may have any length */
+        return name_of(walk, piece);
     writer.at = text, writer.end = text + VSR_TEXT_BYTES, writer.whole = 1;
-    for (; kind_of(piece) >= ACTIONS_SAYS; piece++) {
-        const char *name = text_at(walk, piece->name);
-        if (kind_of(piece) == ACTIONS_SAYS) {
-            if (piece->value)
+    for (; kind_of(walk, piece) >= ACTIONS_SAYS; piece++) {
+        const char *name = name_of(walk, piece);
+        if (kind_of(walk, piece) == ACTIONS_SAYS) {
+            if (number_of(walk, piece))
                 group = writer.at, lacking = 0;
             for (; *name; name++)
                 put(&writer, *name);
-        } else if (corrections_before(walk, name) >= 0 || corrections_before(walk, name = text_at(walk, piece->value)) >= 0) {
+        } else if (corrections_before(walk, name) >= 0 || corrections_before(walk, name = value_of(walk, piece)) >= 0) {
             put_value(&writer, walk, name);
             writer.at -= !writer.at[-1];
         } else {
@@ -263,16 +258,15 @@ static const char *filled(struct walk *walk, const struct piece *piece, char *te
 /* The slot that the doubted phrase is within, if it can be asked for; or else null. */
 static const char *doubted_slot(struct walk *walk)
 {
-    const struct arc *arcs = vsr_at(walk->lexicon, walk->tables->arcs);
-    const struct piece *within = vsr_at(walk->lexicon, walk->tables->pieces), *piece;
+    const struct vsr_grammar *grammar = (const struct vsr_grammar *)walk->lexicon;
     if (walk->result->doubted - 1 >= walk->result->phrase_count)
         return 0;
-    within += arcs[walk->result->phrases[walk->result->doubted - 1].arc].before;
-    while (kind_of(within) != ACTIONS_END && kind_of(within) != ACTIONS_WITHIN)
+    uint32_t piece, within = VSR_ARC(grammar, arc_runs, walk->result->phrases[walk->result->doubted - 1].arc);
+    while (kind_of(walk, within) != ACTIONS_END && kind_of(walk, within) != ACTIONS_WITHIN)
         within++;
-    for (begin(walk); kind_of(within) == ACTIONS_WITHIN && (piece = next_piece(walk)) != 0;) {
-        if (kind_of(piece) == ACTIONS_QUESTION && text_at(walk, piece->name) == text_at(walk, within->name))
-            return text_at(walk, piece->name);
+    for (begin(walk); kind_of(walk, within) == ACTIONS_WITHIN && (piece = next_piece(walk)) != 0;) {
+        if (kind_of(walk, piece) == ACTIONS_QUESTION && name_of(walk, piece) == name_of(walk, within))
+            return name_of(walk, piece);
     }
     return 0;
 }
@@ -281,32 +275,31 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
 {
     struct writer writer;
     struct walk walk, other;
-    const struct piece *piece, *confirms = 0, *replies = 0;
+    uint32_t piece, confirms = 0, replies = 0;
     writer.at = meaning->values, writer.end = meaning->values + VSR_VALUE_BYTES, writer.whole = 1;
     walk.lexicon = other.lexicon = lexicon;
-    walk.tables = other.tables = tables_of(lexicon);
     walk.result = other.result = result;
     meaning->action = meaning->leads_to = "";
     meaning->question = meaning->reply = 0;
     meaning->slot_count = meaning->asks = 0;
     meaning->answers = meaning->doubts = meaning->declines = 0;
-    if (!walk.tables || !result->count)
+    if (!walk.lexicon->actions.texts || !result->count)
         return 1;
 
     for (begin(&walk); (piece = next_piece(&walk)) != 0;) {
-        const char *name = text_at(&walk, piece->name);
-        if (kind_of(piece) == ACTIONS_COMMAND) {
+        const char *name = name_of(&walk, piece);
+        if (kind_of(&walk, piece) == ACTIONS_COMMAND) {
             meaning->action = name;
-            meaning->leads_to = text_at(&walk, piece->value);
-        } else if (kind_of(piece) == ACTIONS_ANSWERS) {
+            meaning->leads_to = value_of(&walk, piece);
+        } else if (kind_of(&walk, piece) == ACTIONS_ANSWERS) {
             meaning->answers = 1;
-        } else if (kind_of(piece) == ACTIONS_DECLINES) {
+        } else if (kind_of(&walk, piece) == ACTIONS_DECLINES) {
             meaning->declines = 1;
-        } else if (kind_of(piece) == ACTIONS_CONFIRMS || kind_of(piece) == ACTIONS_AGREES) {
-            confirms = kind_of(piece) == ACTIONS_CONFIRMS ? piece : 0;
-        } else if (kind_of(piece) == ACTIONS_REPLIES) {
+        } else if (kind_of(&walk, piece) == ACTIONS_CONFIRMS || kind_of(&walk, piece) == ACTIONS_AGREES) {
+            confirms = kind_of(&walk, piece) == ACTIONS_CONFIRMS ? piece : 0;
+        } else if (kind_of(&walk, piece) == ACTIONS_REPLIES) {
             replies = piece;
-        } else if (kind_of(piece) < ACTIONS_COMMAND && *name != ACTIONS_WORDS_MARK && !slot_named(meaning, name) &&
+        } else if (kind_of(&walk, piece) < ACTIONS_COMMAND && *name != ACTIONS_WORDS_MARK && !slot_named(meaning, name) &&
                    corrections_before(&other, name) >= 0) {
             if (meaning->slot_count == VSR_MAX_SLOTS)
                 writer.whole = 0;
@@ -323,21 +316,21 @@ int vsr_understand(const void *lexicon, const struct vsr_result *result, struct 
             meaning->slot_count = index;
     }
     for (begin(&walk); !meaning->question && (piece = next_piece(&walk)) != 0;) {
-        const char *name = text_at(&walk, piece->name);
+        const char *name = name_of(&walk, piece);
         const struct vsr_slot *slot = slot_named(meaning, name);
-        if (kind_of(piece) == ACTIONS_QUESTION && (doubted ? name == doubted : slot && is_missing(slot->value))) {
-            meaning->question = text_at(&walk, piece->value);
-            meaning->asks = piece[1].value;
+        if (kind_of(&walk, piece) == ACTIONS_QUESTION && (doubted ? name == doubted : slot && is_missing(slot->value))) {
+            meaning->question = value_of(&walk, piece);
+            meaning->asks = number_of(&walk, piece + 1);
         }
     }
     if (!meaning->question && confirms) {
         const char *question = filled(&walk, confirms + 2, meaning->text);
         meaning->question = question ? question : "?";
-        meaning->asks = confirms[1].value;
+        meaning->asks = number_of(&walk, confirms + 1);
         if (meaning->slot_count == VSR_MAX_SLOTS)
             return 0;
-        meaning->slots[meaning->slot_count].name = text_at(&walk, confirms->name);
-        meaning->slots[meaning->slot_count++].value = text_at(&walk, confirms->value);
+        meaning->slots[meaning->slot_count].name = name_of(&walk, confirms);
+        meaning->slots[meaning->slot_count++].value = value_of(&walk, confirms);
     } else if (!meaning->question && replies) {
         meaning->reply = filled(&walk, replies + 1, meaning->text);
     }

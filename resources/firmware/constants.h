@@ -198,25 +198,31 @@
 /* vsrphone/target/image.py */
 #define IMAGE_MAX_ACTIVE_NODES 65535
 #define IMAGE_NO_CONFIDENCE -129
-#define IMAGE_TEXT_STRIDE 32
-#define IMAGE_VERSION 3
 
 /* vsrphone/target/actions.py */
 #define ACTIONS_AGREES 22
 #define ACTIONS_ANSWERS 20
-#define ACTIONS_AS_SAID 4294967295
+#define ACTIONS_AS_SAID 1
 #define ACTIONS_COMMAND 16
 #define ACTIONS_CONFIRMS 25
 #define ACTIONS_CORRECTS 19
 #define ACTIONS_DECLINES 23
 #define ACTIONS_END 21
-#define ACTIONS_KIND_SHIFT 24
-#define ACTIONS_NO_RUNS 2147483648
+#define ACTIONS_KIND_BITS 5
 #define ACTIONS_QUESTION 17
 #define ACTIONS_REPLIES 26
 #define ACTIONS_SAYS 27
 #define ACTIONS_WITHIN 24
 #define ACTIONS_WORDS_MARK 1
+
+/* vsrphone/target/linker.py */
+#define LINKER_BARE_NAMES 1
+#define LINKER_RECORD_END 254
+#define LINKER_STEM_BITS 21
+
+/* vsrphone/target/packing.py */
+#define PACKING_VERSION 4
+#define PACKING_WIDTH_BITS 5
 
 /* vsrphone/design/values.py */
 #define VALUES_DATE 5

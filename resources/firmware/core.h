@@ -11,6 +11,7 @@
 
 #define VSR_FEATURES CEPSTRA_FEATURES
 #define VSR_GATE_DELAY_FRAMES (GATE_VAD_LOOKAHEAD_FRAMES + GATE_HANG_BEFORE_FRAMES)
+#define SEGMENTS VITERBI_SEGMENTS
 #define VSR_SILENCE MODEL_SILENCE /* both the phone and its unit */
 
 /* Hands out the caller's memory. Without memory it only counts. */
@@ -158,6 +159,8 @@ struct vsr_review {
     uint8_t *phones;
     uint32_t word_count, phone_count, phrase_count;
     uint32_t waking; /* the phrases up to the first after which a sentence may end */
+    int32_t margin;     /* of the last phrase, */
+    uint32_t arc_flags; /* with its flags */
     uint32_t amid_talk;
     uint32_t shared_from; /* where the memory begins that the search needs no more once it has ranked */
     uint32_t capacity;
@@ -171,7 +174,8 @@ void vsr_record(struct vsr *vsr, int32_t rise);
 
 /* judge.c. A search gives its winner's phrases in their order, as the script for the review. */
 void vsr_script_begin(struct vsr *vsr);
-void vsr_script_add(struct vsr *vsr, uint32_t leaf, int32_t margin, uint32_t arc_flags, int ends);
+void vsr_script_add(struct vsr *vsr, int32_t margin, uint32_t arc_flags, int ends);
+void vsr_script_extend(struct vsr *vsr, const uint8_t *phones, uint32_t count); /* with each stem of that phrase */
 void vsr_judge(struct vsr *vsr, const struct vsr_winner *winner);
 
 /* utterance.c */
@@ -226,9 +230,6 @@ struct vsr_active {
 struct vsr_backtrace {
     struct vsr_word_end *ends; /* the frame's best, in order */
     struct vsr_backpointer *pointers;
-    struct vsr_way {
-        uint16_t arc, source, next;
-    } *ways; /* for each state, while a sentence is finished by guessing */
     uint32_t end_count;
     int32_t count, free, next; /* backpointers */
 };
@@ -237,6 +238,7 @@ struct vsr {
     const struct vsr_model *model;
     const struct vsr_tables *tables;
     const struct vsr_lexicon *lexicon;
+    const struct vsr_lists *lists[2]; /* a grammar's own, and the contacts or null */
     const struct vsr_search *search;
     struct vsr_settings settings;
     struct vsr_tying tying;

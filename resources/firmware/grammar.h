@@ -1,17 +1,20 @@
-/* The grammar search's tokens and slots, which the files grammar_*.c and the review share. */
+/* The grammar search's tokens, slots and ways through the image, which the files grammar_*.c and the review share. */
 #ifndef VSR_GRAMMAR_H
 #define VSR_GRAMMAR_H
 
-#include "tree.h"
+#include "core.h"
 
 #define POINTER_BITS GRAMMAR_BACKTRACE_POINTER_BITS
 #define POINTER_MASK GRAMMAR_BACKTRACE_POINTER_MASK
 #define NO_END GRAMMAR_DECODER_NO_END
+#define LOADED_STEM (1u << LINKER_STEM_BITS) /* marks a stem of the contacts that were loaded */
+#define PLACE_BITS (30 - LINKER_STEM_BITS)
+#define OPENING (1u << 31) /* marks the silence before a sentence, and a review's CLEAN lane: they have a look-ahead */
 
 struct slot {
     int32_t tokens[2 * SEGMENTS];
-    int32_t exit; /* the token that last left the node, or DEAD */
-    uint32_t node, stem;
+    int32_t exit;  /* the token that last left the node, or DEAD */
+    uint32_t node; /* its stem, and below that its place in the stem */
     uint16_t units[SEGMENTS];
     uint16_t arc;
     uint16_t score;
@@ -22,6 +25,11 @@ struct vsr_word_end {
     int32_t token;
     uint32_t leaf;
     uint16_t arc, phone;
+};
+
+/* For each state, while a sentence is finished by guessing. They take the slots' memory. */
+struct vsr_way {
+    uint16_t arc, source, next;
 };
 
 struct vsr_backpointer {
@@ -43,7 +51,7 @@ struct vsr_backpointer {
 
 /* Where a token goes. The phones on either side of the node's first segment choose its units. */
 struct arrival {
-    uint32_t node, stem, arc, before, phone;
+    uint32_t node, arc, before, phone;
     int joined; /* whether each phone is heard beside the other, or else beside silence */
 };
 
@@ -56,34 +64,76 @@ static inline int32_t node_token(const struct vsr *vsr, const struct slot *slot)
     return token - (vsr->active.best << POINTER_BITS);
 }
 
+static inline uint32_t node_of(const struct slot *slot)
+{
+    return slot->node & ~OPENING;
+}
+
+static inline uint32_t stem_of(const struct slot *slot)
+{
+    return node_of(slot) >> PLACE_BITS;
+}
+
+static inline uint32_t place_of(const struct slot *slot)
+{
+    return slot->node & ((1u << PLACE_BITS) - 1);
+}
+
 static inline const struct vsr_grammar *grammar_of(const struct vsr *vsr)
 {
     return (const struct vsr_grammar *)vsr->lexicon;
 }
 
+/* A stem's phones, up to LINKER_RECORD_END. Its cost and the count of its children come just before them. */
+const uint8_t *vsr_phones_of(const struct vsr *vsr, uint32_t stem);
+uint32_t vsr_subtree_end(const struct vsr *vsr, uint32_t stem, const uint8_t *phones);
+uint32_t vsr_entry_of(const struct vsr *vsr, uint32_t leaf);
+/* The stems of an arc's list. */
+struct vsr_stems vsr_stems_on(const struct vsr *vsr, uint32_t arc);
+
+static inline uint32_t cost_of(const uint8_t *phones)
+{
+    return phones[-2];
+}
+
+static inline uint32_t children_of(const uint8_t *phones)
+{
+    return phones[-1];
+}
+
+static inline uint32_t phone_in(const struct vsr *vsr, const struct slot *slot)
+{
+    return vsr_phones_of(vsr, stem_of(slot))[place_of(slot)];
+}
+
 static inline uint32_t target_of(const struct vsr *vsr, uint32_t arc)
 {
-    return ((const uint16_t *)VSR_ARRAY(grammar_of(vsr), targets))[arc];
+    return VSR_CELL(grammar_of(vsr), targets, arc);
+}
+
+static inline uint32_t first_arc_of(const struct vsr *vsr, uint32_t state)
+{
+    return VSR_CELL(grammar_of(vsr), first_arc, state);
 }
 
 static inline uint32_t end_cost_of(const struct vsr *vsr, uint32_t arc)
 {
-    return ((const uint16_t *)VSR_ARRAY(grammar_of(vsr), end_costs))[target_of(vsr, arc)];
+    return VSR_CELL(grammar_of(vsr), end_costs, target_of(vsr, arc));
 }
 
 static inline uint32_t end_flags_of(const struct vsr *vsr, uint32_t arc)
 {
-    return ((const uint8_t *)VSR_ARRAY(grammar_of(vsr), end_flags))[target_of(vsr, arc)];
+    return VSR_CELL(grammar_of(vsr), end_flags, target_of(vsr, arc));
 }
 
 static inline uint32_t flags_of(const struct vsr *vsr, uint32_t arc)
 {
-    return ((const uint8_t *)VSR_ARRAY(grammar_of(vsr), arc_flags))[arc];
+    return VSR_ARC(grammar_of(vsr), arc_flags, arc);
 }
 
 static inline int is_complete(const struct vsr *vsr, const struct slot *slot)
 {
-    return tree_of(vsr).phones[slot->node] == VSR_SILENCE && end_cost_of(vsr, slot->arc) != NO_END;
+    return phone_in(vsr, slot) == VSR_SILENCE && end_cost_of(vsr, slot->arc) != NO_END;
 }
 
 /* grammar_search.c */

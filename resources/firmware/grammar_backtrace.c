@@ -56,11 +56,13 @@ void vsr_offer_end(struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf, 
 uint32_t vsr_meaning_after(const struct vsr *vsr, int32_t token, uint32_t arc, uint32_t leaf)
 {
     const struct vsr_grammar *grammar = grammar_of(vsr);
-    const uint16_t *of_arcs = VSR_ARRAY(grammar, arc_hashes), *of_entries = VSR_ARRAY(grammar, entry_hashes);
-    const uint32_t *offsets = VSR_ARRAY(grammar, hash_offsets);
-    uint32_t sum = vsr->backtrace.pointers[token & POINTER_MASK].as.phrase.meaning + of_arcs[arc];
-    if (flags_of(vsr, arc) & HASHES_BY_ENTRY)
-        sum += of_entries[offsets[arc] + tree_of(vsr).links[leaf]];
+    const struct vsr_contacts *contacts = (const struct vsr_contacts *)vsr->lists[1];
+    uint32_t entry = vsr_entry_of(vsr, leaf);
+    uint32_t sum = vsr->backtrace.pointers[token & POINTER_MASK].as.phrase.meaning + VSR_ARC(grammar, arc_hashes, arc);
+    if (entry & VSR_LOADED)
+        sum += VSR_CELL(contacts, hashes, entry & ~VSR_LOADED);
+    else
+        sum += VSR_CELL(grammar, entry_hashes, vsr_meaning_row(grammar, arc, entry));
     return sum & HASHES_MASK;
 }
 

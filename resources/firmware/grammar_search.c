@@ -4,6 +4,45 @@
 
 #include "viterbi.h"
 
+static inline const struct vsr_lists *lists_of(const struct vsr *vsr, uint32_t stem)
+{
+    return vsr->lists[stem >> LINKER_STEM_BITS];
+}
+
+inline const uint8_t *vsr_phones_of(const struct vsr *vsr, uint32_t stem)
+{
+    const struct vsr_lists *lists = lists_of(vsr, stem);
+    return (const uint8_t *)VSR_ARRAY(lists, records) + cell_of(lists, lists->first_phones, stem & ~LOADED_STEM);
+}
+
+inline uint32_t vsr_subtree_end(const struct vsr *vsr, uint32_t stem, const uint8_t *phones)
+{
+    const struct vsr_lists *lists = lists_of(vsr, stem);
+    return stem + (children_of(phones) ? cell_of(lists, lists->links, stem & ~LOADED_STEM) : 1);
+}
+
+uint32_t vsr_entry_of(const struct vsr *vsr, uint32_t leaf)
+{
+    return VSR_CELL(lists_of(vsr, leaf), links, leaf & ~LOADED_STEM) | (leaf & LOADED_STEM ? VSR_LOADED : 0);
+}
+
+struct vsr_stems vsr_stems_on(const struct vsr *vsr, uint32_t arc)
+{
+    const struct vsr_grammar *grammar = grammar_of(vsr);
+    const struct vsr_contacts *contacts = (const struct vsr_contacts *)vsr->lists[1];
+    uint32_t label = VSR_ARC(grammar, labels, arc), kind = contacts ? VSR_CELL(grammar, name_kinds, label) : 0;
+    struct vsr_stems stems;
+    stems.first = kind ? contacts->stems[kind - LINKER_BARE_NAMES].first | LOADED_STEM : VSR_CELL(grammar, first_stem, label);
+    stems.end = kind ? contacts->stems[kind - LINKER_BARE_NAMES].end | LOADED_STEM : VSR_CELL(grammar, end_stem, label);
+    return stems;
+}
+
+/* The place that is left: after a pause's phone, that is the alternative beside it. */
+static inline uint32_t last_place(const uint8_t *phones, uint32_t place)
+{
+    return place + (place && phones[place - 1] == TREE_PAUSE);
+}
+
 static inline int32_t first_of(const struct slot *slot, int segment)
 {
     return slot->tokens[2 * segment];
@@ -35,13 +74,17 @@ static inline uint32_t add_to_segment(struct slot *slot, int segment, uint32_t s
 static inline void copy_place(struct slot *to, const struct slot *from)
 {
     to->node = from->node;
-    to->stem = from->stem;
     to->arc = from->arc;
 }
 
 static inline uint32_t hash(uint32_t node, uint32_t arc)
 {
-    return node + 31 * arc;
+    return node + (node >> (PLACE_BITS - 3)) + 31 * arc;
+}
+
+static inline int is_opening(const struct slot *slot)
+{
+    return slot->node >= OPENING;
 }
 
 static inline uint32_t hash_of(const struct slot *slot)
@@ -52,7 +95,7 @@ static inline uint32_t hash_of(const struct slot *slot)
 /* For all but the opening silence, the stems' costs, which are in the tokens, are the look-ahead. */
 static inline int32_t look_ahead_of(const struct slot *slot)
 {
-    return slot->stem ? 0 : GRAMMAR_SEARCH_OPENING_LOOK_AHEAD;
+    return is_opening(slot) ? GRAMMAR_SEARCH_OPENING_LOOK_AHEAD : 0;
 }
 
 static inline void expect_entries(const struct vsr *vsr, const struct slot *slot, int32_t *histogram, int shift)
@@ -60,23 +103,23 @@ static inline void expect_entries(const struct vsr *vsr, const struct slot *slot
     int32_t skip = vsr->model->skip_penalty << POINTER_BITS;
     int32_t token = leaving(first_of(slot, LAST_SEGMENT), second_of(slot, LAST_SEGMENT), skip);
     int32_t score = (token >> POINTER_BITS) - vsr->active.best;
-    if (score <= vsr->active.beam && slot->exit == DEAD && slot->stem) {
-        const struct tree tree = tree_of(vsr);
-        int inside = last_node(&tree, slot->node) + 1 < tree.first_node[slot->stem + 1];
-        histogram[score >> shift] += inside ? 1 : (int32_t)(tree.links[slot->stem] >> TREE_LINK_BITS);
+    if (score <= vsr->active.beam && slot->exit == DEAD && stem_of(slot)) {
+        const uint8_t *phones = vsr_phones_of(vsr, stem_of(slot));
+        int inside = phones[last_place(phones, place_of(slot)) + 1] != LINKER_RECORD_END;
+        histogram[score >> shift] += inside ? 1 : (int32_t)children_of(phones);
     }
 }
 
 static int goes_on(const struct vsr *vsr, uint32_t arc)
 {
-    const uint16_t *first_arc = VSR_ARRAY(grammar_of(vsr), first_arc);
-    return first_arc[target_of(vsr, arc)] < first_arc[target_of(vsr, arc) + 1];
+    uint32_t state = target_of(vsr, arc);
+    return first_arc_of(vsr, state) < first_arc_of(vsr, state + 1);
 }
 
 static inline int is_paused(const struct vsr *vsr, const struct slot *slot)
 {
-    uint32_t phone = tree_of(vsr).phones[slot->node];
-    if (phone != VSR_SILENCE || !slot->stem || !goes_on(vsr, slot->arc))
+    uint32_t phone = phone_in(vsr, slot);
+    if (phone != VSR_SILENCE || !stem_of(slot) || !goes_on(vsr, slot->arc))
         return phone == TREE_PAUSE;
     return !(end_flags_of(vsr, slot->arc) & HASHES_SETTLED);
 }
@@ -86,11 +129,13 @@ static void place(struct vsr *vsr, struct vsr_arena *arena)
     struct vsr_backtrace *backtrace = &vsr->backtrace;
     vsr->result.nbest = vsr_take(arena, sizeof *vsr->result.nbest);
     vsr->result.phrases = vsr_take(arena, VSR_MAX_PHRASES * sizeof *vsr->result.phrases);
+    vsr->lists[0] = &grammar_of(vsr)->lists;
+    uint32_t end_of_ways = arena->used + grammar_of(vsr)->state_count * sizeof(struct vsr_way);
     place_active(vsr, arena);
+    vsr_take(arena, (uint32_t)most((int32_t)(end_of_ways - arena->used), 0));
     backtrace->count = vsr->settings.links;
     backtrace->ends = vsr_take(arena, (uint32_t)vsr->settings.phrase_ends * sizeof *backtrace->ends);
     backtrace->pointers = vsr_take(arena, (uint32_t)backtrace->count * sizeof *backtrace->pointers);
-    backtrace->ways = vsr_take(arena, grammar_of(vsr)->state_count * sizeof *backtrace->ways);
 }
 
 struct slot *vsr_begin_in_silence(struct vsr_active *active)
@@ -107,12 +152,14 @@ void vsr_move_on(struct vsr *vsr, int32_t limit)
 static void begin(struct vsr *vsr)
 {
     struct slot *root = vsr_begin_in_silence(&vsr->active);
-    root->arc = vsr->settings.attention == ATTENTION_ADDRESSED;
+    uint32_t first = grammar_of(vsr)->first_opening;
+    root->node = OPENING;
+    root->arc = (uint16_t)(first + (vsr->settings.attention == ATTENTION_ADDRESSED));
     if (vsr->settings.asked) {
         vsr_copy(root + vsr->active.count++, root, sizeof *root);
         root[1].score = GRAMMAR_SEARCH_ANSWER_LEAD;
         set_segment(root + 1, LAST_SEGMENT, DEAD, GRAMMAR_SEARCH_ANSWER_LEAD << POINTER_BITS);
-        root->arc = (uint16_t)(1 + vsr->settings.asked);
+        root->arc = (uint16_t)(first + 1 + (uint32_t)vsr->settings.asked);
     }
     vsr_free_unreached(vsr, 0);
     vsr->backtrace.pointers->as.phrase.meaning = 0;
@@ -138,73 +185,81 @@ void vsr_pass_to(struct vsr *vsr, const struct arrival *to, int32_t token)
     slot = add_node(vsr, bucket, units, token);
     slot->exit = DEAD;
     slot->node = to->node;
-    slot->stem = to->stem;
     slot->arc = (uint16_t)to->arc;
+}
+
+/* Passes a token to a place in a stem, and to the pause that may be there. */
+static VSR_SPECIALISED void go_to(struct vsr *vsr, struct arrival *to, uint32_t stem, const uint8_t *phones, uint32_t place,
+                                  int32_t token)
+{
+    if (phones[place] == TREE_PAUSE) {
+        to->node = stem << PLACE_BITS | place;
+        to->phone = VSR_SILENCE;
+        vsr_pass_to(vsr, to, token);
+        place += 2;
+    }
+    to->node = stem << PLACE_BITS | place;
+    to->phone = phones[place];
+    vsr_pass_to(vsr, to, token);
+    if (to->phone == VSR_SILENCE && goes_on(vsr, to->arc))
+        vsr_offer_end(vsr, token, to->arc, stem, to->before);
 }
 
 static VSR_OWN_REGISTERS void within_phrases(struct vsr *vsr, int32_t limit)
 {
-    const struct tree tree = tree_of(vsr);
-    const uint8_t *stem_costs = VSR_ARRAY(grammar_of(vsr), stem_costs);
     vsr->backtrace.end_count = 0;
     for (const struct slot *slot = vsr->active.slots, *last = slot + vsr->active.count; slot != last; slot++) {
         if (slot->exit == DEAD)
             continue;
-        uint32_t stem = slot->stem, node = last_node(&tree, slot->node);
-        if (tree.phones[node] == VSR_SILENCE) {
-            if (goes_on(vsr, slot->arc))
-                vsr_offer_end(vsr, slot->exit, slot->arc, stem, VSR_SILENCE);
-            continue;
-        }
-        int inside = node + 1 < tree.first_node[stem + 1];
-        uint32_t end = inside ? stem + 1 : subtree_end(&tree, stem);
+        uint32_t stem = stem_of(slot);
+        const uint8_t *phones = vsr_phones_of(vsr, stem);
+        uint32_t place = last_place(phones, place_of(slot));
         struct arrival to;
         to.arc = slot->arc;
-        to.before = sound_of(&tree, node);
+        to.before = phones[place] == TREE_PAUSE ? VSR_SILENCE : phones[place];
         to.joined = 1;
-        for (to.stem = inside ? stem : stem + 1; to.stem < end; to.stem = subtree_end(&tree, to.stem)) {
-            int32_t token = inside ? slot->exit : slot->exit + (stem_costs[to.stem] << POINTER_BITS);
-            if (token > limit)
-                continue;
-            to.node = inside ? node + 1 : tree.first_node[to.stem];
-            if (tree.phones[to.node] == TREE_PAUSE) {
-                to.phone = VSR_SILENCE;
-                vsr_pass_to(vsr, &to, token);
-                to.node += 2;
+        if (phones[place] == VSR_SILENCE) {
+            if (goes_on(vsr, slot->arc))
+                vsr_offer_end(vsr, slot->exit, slot->arc, stem, VSR_SILENCE);
+        } else if (phones[place + 1] != LINKER_RECORD_END) {
+            if (slot->exit <= limit)
+                go_to(vsr, &to, stem, phones, place + 1, slot->exit);
+        } else {
+            for (uint32_t end = vsr_subtree_end(vsr, stem++, phones); stem < end; stem = vsr_subtree_end(vsr, stem, phones)) {
+                phones = vsr_phones_of(vsr, stem);
+                int32_t token = slot->exit + (int32_t)(cost_of(phones) << POINTER_BITS);
+                if (token <= limit)
+                    go_to(vsr, &to, stem, phones, 0, token);
             }
-            to.phone = tree.phones[to.node];
-            vsr_pass_to(vsr, &to, token);
-            if (to.phone == VSR_SILENCE && goes_on(vsr, to.arc))
-                vsr_offer_end(vsr, token, to.arc, to.stem, to.before);
         }
     }
 }
 
 static VSR_OWN_REGISTERS void between_phrases(struct vsr *vsr, int32_t limit)
 {
-    const struct vsr_grammar *grammar = grammar_of(vsr);
-    const struct tree tree = tree_of(vsr);
-    const uint16_t *first_arc = VSR_ARRAY(grammar, first_arc), *costs = VSR_ARRAY(grammar, costs);
-    const uint32_t *first_stem = VSR_ARRAY(grammar, first_stem), *end_stem = VSR_ARRAY(grammar, end_stem);
-    const uint8_t *stem_costs = VSR_ARRAY(grammar, stem_costs);
     for (uint32_t index = 0; index < vsr->backtrace.end_count; index++) {
         const struct vsr_word_end *end = vsr->backtrace.ends + index;
         int32_t pointer = vsr_record_end(vsr, index);
         if (pointer < 0)
             continue;
-        uint32_t state = target_of(vsr, end->arc);
+        uint32_t state = target_of(vsr, end->arc), last_arc = first_arc_of(vsr, state + 1);
         int32_t ended = (end->token >> POINTER_BITS) + (end->leaf ? vsr->model->phrase_penalty : 0);
         struct arrival to;
         to.before = end->phone;
         to.joined = vsr->settings.cross_word;
-        for (to.arc = first_arc[state]; to.arc < first_arc[state + 1]; to.arc++) {
-            for (to.stem = first_stem[to.arc]; to.stem < end_stem[to.arc]; to.stem = subtree_end(&tree, to.stem)) {
-                int32_t score = ended + costs[to.arc] + stem_costs[to.stem];
+        for (to.arc = first_arc_of(vsr, state); to.arc < last_arc; to.arc++) {
+            int32_t entered = ended + (int32_t)VSR_ARC(grammar_of(vsr), costs, to.arc);
+            if (entered > limit >> POINTER_BITS)
+                continue;
+            for (struct vsr_stems stems = vsr_stems_on(vsr, to.arc); stems.first < stems.end;) {
+                const uint8_t *phones = vsr_phones_of(vsr, stems.first);
+                int32_t score = entered + (int32_t)cost_of(phones);
                 if (score <= limit >> POINTER_BITS) {
-                    to.node = tree.first_node[to.stem];
-                    to.phone = tree.phones[to.node];
+                    to.node = stems.first << PLACE_BITS;
+                    to.phone = *phones;
                     vsr_pass_to(vsr, &to, score << POINTER_BITS | pointer);
                 }
+                stems.first = vsr_subtree_end(vsr, stems.first, phones);
             }
         }
     }

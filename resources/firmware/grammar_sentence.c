@@ -9,9 +9,8 @@ static int64_t final_token(const struct vsr *vsr, const struct slot *slot)
 
 static uint32_t final_meaning(const struct vsr *vsr, const struct slot *slot)
 {
-    uint32_t so_far = vsr_meaning_after(vsr, node_token(vsr, slot), slot->arc, slot->stem);
-    const uint16_t *of_ends = VSR_ARRAY(grammar_of(vsr), end_hashes);
-    return (so_far + of_ends[target_of(vsr, slot->arc)]) & HASHES_MASK;
+    uint32_t so_far = vsr_meaning_after(vsr, node_token(vsr, slot), slot->arc, stem_of(slot));
+    return (so_far + VSR_CELL(grammar_of(vsr), end_hashes, target_of(vsr, slot->arc))) & HASHES_MASK;
 }
 
 /* Null if no slot is complete. */
@@ -27,7 +26,15 @@ static const struct slot *best_complete(const struct vsr *vsr)
 
 static void add_to_script(struct vsr *vsr, uint32_t arc, uint32_t leaf, int32_t margin)
 {
-    vsr_script_add(vsr, leaf, margin, flags_of(vsr, arc), end_cost_of(vsr, arc) != NO_END);
+    vsr_script_add(vsr, margin, flags_of(vsr, arc), end_cost_of(vsr, arc) != NO_END);
+    for (uint32_t stem = vsr_stems_on(vsr, arc).first; stem <= leaf;) {
+        const uint8_t *phones = vsr_phones_of(vsr, stem);
+        uint32_t end = vsr_subtree_end(vsr, stem, phones), count = 0;
+        while (end > leaf && phones[count] != LINKER_RECORD_END)
+            count++;
+        vsr_script_extend(vsr, phones, count);
+        stem = end > leaf ? stem + 1 : end;
+    }
 }
 
 /* The search is over, so the sentence's backpointers may be turned round. */
@@ -47,7 +54,14 @@ static void write_script(struct vsr *vsr, const struct slot *best, int32_t score
     vsr_script_begin(vsr);
     for (; first; first = pointers[first].before)
         add_to_script(vsr, pointers[first].as.phrase.arc, pointers[first].as.phrase.leaf, pointers[first].note);
-    add_to_script(vsr, best->arc, best->stem, margin);
+    add_to_script(vsr, best->arc, stem_of(best), margin);
+}
+
+static uint32_t first_leaf(const struct vsr *vsr, uint32_t stem)
+{
+    while (children_of(vsr_phones_of(vsr, stem)))
+        stem++;
+    return stem;
 }
 
 /* Sentences are traced from their end, so the phrases gather at the back of the buffer. */
@@ -58,11 +72,10 @@ struct trace {
 
 static void prepend(struct trace *trace, uint32_t arc, uint32_t leaf)
 {
-    const struct tree tree = tree_of(trace->vsr);
     if (++trace->count <= VSR_MAX_PHRASES) {
         struct vsr_phrase *phrase = trace->vsr->result.phrases + VSR_MAX_PHRASES - trace->count;
         phrase->arc = arc;
-        phrase->entry = tree.links[leaf];
+        phrase->entry = vsr_entry_of(trace->vsr, leaf);
     }
 }
 
@@ -78,15 +91,12 @@ static void prepend_path(struct trace *trace, uint32_t arc, uint32_t leaf, int32
 static void prepend_shortest_ending(struct trace *trace, uint32_t start)
 {
     const struct vsr_grammar *grammar = grammar_of(trace->vsr);
-    const struct tree tree = tree_of(trace->vsr);
-    const uint16_t *first_arc = VSR_ARRAY(grammar, first_arc), *end_costs = VSR_ARRAY(grammar, end_costs);
-    const uint32_t *first_stem = VSR_ARRAY(grammar, first_stem);
-    struct vsr_way *ways = trace->vsr->backtrace.ways;
+    struct vsr_way *ways = trace->vsr->active.slots;
     uint32_t state = start, last = start;
     for (uint32_t other = 0; other < grammar->state_count; other++)
         ways[other].arc = 0; /* which leaves no state */
-    for (; end_costs[state] == NO_END; state = ways[state].next) {
-        for (uint32_t arc = first_arc[state]; arc < first_arc[state + 1]; arc++) {
+    for (; VSR_CELL(grammar, end_costs, state) == NO_END; state = ways[state].next) {
+        for (uint32_t arc = first_arc_of(trace->vsr, state); arc < first_arc_of(trace->vsr, state + 1); arc++) {
             uint32_t target = target_of(trace->vsr, arc);
             if (target != start && !ways[target].arc) {
                 ways[target].arc = (uint16_t)arc;
@@ -96,7 +106,7 @@ static void prepend_shortest_ending(struct trace *trace, uint32_t start)
         }
     }
     for (; state != start; state = ways[state].source)
-        prepend(trace, ways[state].arc, first_leaf(&tree, first_stem[ways[state].arc]));
+        prepend(trace, ways[state].arc, first_leaf(trace->vsr, vsr_stems_on(trace->vsr, ways[state].arc).first));
 }
 
 void vsr_best_sentence(struct vsr *vsr, struct vsr_winner *winner)
@@ -107,13 +117,14 @@ void vsr_best_sentence(struct vsr *vsr, struct vsr_winner *winner)
     int64_t token = best ? final_token(vsr, best) : 0;
     int32_t score = best ? (int32_t)(token >> POINTER_BITS) : vsr->settings.beam;
     if (best) {
-        prepend_path(&trace, best->arc, best->stem, (int32_t)(token & POINTER_MASK));
+        prepend_path(&trace, best->arc, stem_of(best), (int32_t)(token & POINTER_MASK));
     } else if (winner) { /* the nearest guess is the best path so far, finished */
         const struct slot *leader = vsr->active.best_slot;
-        const struct tree tree = tree_of(vsr);
-        prepend_shortest_ending(&trace, target_of(vsr, leader->arc));
-        if (leader->stem)
-            prepend_path(&trace, leader->arc, first_leaf(&tree, leader->stem), node_token(vsr, leader) & POINTER_MASK);
+        uint32_t arc = leader->arc, stem = stem_of(leader);
+        int32_t pointer = node_token(vsr, leader) & POINTER_MASK;
+        prepend_shortest_ending(&trace, target_of(vsr, arc)); /* which overwrites the slots */
+        if (stem)
+            prepend_path(&trace, arc, first_leaf(vsr, stem), pointer);
     } else {
         return;
     }

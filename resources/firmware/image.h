@@ -1,4 +1,4 @@
-/* The flash images, as vsrphone/target/image.py writes them. An image is a header of 32-bit words, then arrays at
+/* The flash images, as vsrphone/target/packing.py lays them out. An image is a header of 32-bit words, then arrays at
  * multiples of 4 bytes. A `vsr_offset` counts bytes from the image's start, so an image can stand at any address. */
 #ifndef VSR_IMAGE_H
 #define VSR_IMAGE_H
@@ -7,22 +7,24 @@
 
 #include "constants.h"
 
-#define VSR_IMAGE_VERSION IMAGE_VERSION
+#define VSR_IMAGE_VERSION PACKING_VERSION
 #define VSR_MODEL_TAG 0x4D525356u     /* "VSRM" */
 #define VSR_WORD_LIST_TAG 0x4C525356u /* "VSRL" */
 #define VSR_GRAMMAR_TAG 0x47525356u   /* "VSRG" */
+#define VSR_CONTACTS_TAG 0x43525356u  /* "VSRC" */
 
 #define VSR_FRAME_SAMPLES SPECTRUM_FRAME_SAMPLES
 #define VSR_BANDS SPECTRUM_BANDS
 #define VSR_CEPSTRA CEPSTRA_CEPSTRA
-#define VSR_TEXT_STRIDE IMAGE_TEXT_STRIDE
 
 typedef uint32_t vsr_offset;
+/* Numbers of one width, packed. It holds their offset in words, and below that their width less 1. */
+typedef uint32_t vsr_column;
 
 struct vsr_header {
     uint32_t tag, version, bytes;
     uint32_t checksum; /* the CRC-32 of all that follows it */
-    uint32_t phone_count;
+    uint32_t phone_count, phone_checksum;
 };
 
 /* The front end's constants, from vsrphone/frontend, and the squares that the atoms are made of. */
@@ -60,33 +62,53 @@ struct vsr_model {
     uint8_t hesitations[RIVALS_HESITATION_PHONES];
 };
 
-/* vsrphone/compiler/tree.py describes the tree. */
-struct vsr_lexicon {
-    struct vsr_header header;
-    uint32_t entry_count, node_count;
-    vsr_offset phones, first_node, links;
-    vsr_offset texts;       /* each ends in a zero byte */
-    vsr_offset text_starts; /* uint32, within `texts`, of one entry in VSR_TEXT_STRIDE */
-};
-
 /* vsrphone/target/actions.py describes them. All are 0 if nothing has an action or a slot. */
 struct vsr_actions {
-    vsr_offset arcs, runs, pieces, texts;
+    vsr_column entry_runs; /* for a word list's entries, or a grammar's meanings */
+    vsr_column heads, values;
+    vsr_offset texts;
 };
 
+struct vsr_lexicon {
+    struct vsr_header header;
+    uint32_t entry_count, text_shift;
+    vsr_column text_starts; /* within `texts`, for each entry whose lowest `text_shift` bits are 0 */
+    vsr_offset texts;       /* each ends in a zero byte */
+    struct vsr_actions actions;
+};
+
+/* vsrphone/compiler/tree.py describes the tree. */
 struct vsr_word_list {
     struct vsr_lexicon lexicon;
+    uint32_t node_count;
+    vsr_offset phones, first_node, links;
     vsr_offset synonyms; /* 0 if there are none */
-    struct vsr_actions actions;
 };
 
-/* vsrphone/compiler/grammar.py describes the tables, and hashes.py the hashes. */
+/* vsrphone/target/linker.py describes the rest. */
+struct vsr_lists {
+    struct vsr_lexicon lexicon;
+    vsr_column first_phones, links; /* for each stem. A link is a leaf's entry, or else the stems of a subtree. */
+    vsr_offset records;
+};
+
 struct vsr_grammar {
-    struct vsr_lexicon lists;
+    struct vsr_lists lists;
     uint32_t state_count;
-    vsr_offset first_arc, end_costs, targets, costs, first_stem, end_stem, stem_costs;
-    vsr_offset arc_hashes, arc_flags, hash_offsets, entry_hashes, end_hashes, end_flags;
-    struct vsr_actions actions;
+    vsr_column first_arc, end_costs, end_hashes, end_flags, end_runs;        /* for each state */
+    vsr_column targets, kinds;                                               /* arc */
+    vsr_column costs, labels, arc_hashes, arc_flags, arc_runs;               /* kind of arc */
+    vsr_column first_stem, end_stem, first_entry, first_meaning, name_kinds; /* label */
+    vsr_column entry_hashes;                                                 /* meaning */
+    uint32_t first_opening;
+};
+
+struct vsr_contacts {
+    struct vsr_lists lists;
+    struct vsr_stems {
+        uint32_t first, end;
+    } stems[2];               /* of the bare names, and of those for slots */
+    vsr_column hashes, names; /* for each entry. A name is the entry that has the whole of it. */
 };
 
 static inline const void *vsr_at(const void *image, vsr_offset offset)
@@ -95,5 +117,20 @@ static inline const void *vsr_at(const void *image, vsr_offset offset)
 }
 
 #define VSR_ARRAY(image, field) vsr_at(image, (image)->field)
+
+static inline uint32_t cell_of(const void *image, vsr_column column, uint32_t row)
+{
+    uint32_t top_bit = column & ((1u << PACKING_WIDTH_BITS) - 1), bit = row * (top_bit + 1);
+    const uint32_t *words = (const uint32_t *)image + (column >> PACKING_WIDTH_BITS) + (bit >> 5);
+    return (words[0] >> (bit & 31) | words[1] << 1 << (~bit & 31)) & ~(~1u << top_bit);
+}
+
+/* The same as a call, which takes less flash. */
+uint32_t vsr_cell(const void *image, vsr_column column, uint32_t row);
+#define VSR_CELL(image, field, row) vsr_cell(image, (image)->field, row)
+#define VSR_ARC(grammar, field, arc) VSR_CELL(grammar, field, VSR_CELL(grammar, kinds, arc))
+
+/* The row of an entry's meaning on an arc. A contact that was loaded takes that of the first one which it replaces. */
+uint32_t vsr_meaning_row(const struct vsr_grammar *grammar, uint32_t arc, uint32_t entry);
 
 #endif

@@ -16,7 +16,7 @@ static void add_phone(struct vsr_review *review, uint32_t phone)
         review->phones[review->phone_count - 1] = (uint8_t)phone;
 }
 
-static VSR_OWN_REGISTERS void add_boundary(struct vsr_review *review, int32_t margin, uint32_t arc_flags)
+static VSR_OWN_REGISTERS void add_boundary(struct vsr_review *review, int32_t margin, uint32_t arc_flags, uint32_t phrase)
 {
     if (review->word_count++ <= REVIEW_MAX_WORDS) {
         struct vsr_script_word *word = review->words + review->word_count - 1;
@@ -24,31 +24,31 @@ static VSR_OWN_REGISTERS void add_boundary(struct vsr_review *review, int32_t ma
         word->node = 0;
         word->flags = arc_flags & HASHES_FILLS ? RIVALS_SLIGHT : 0;
         word->tells = !!(arc_flags & HASHES_BY_ENTRY);
-        word->phrase = (uint8_t)review->phrase_count;
+        word->phrase = (uint8_t)phrase;
         word->margin = (uint8_t)least(margin, GRAMMAR_BACKTRACE_MAX_MARGIN);
     }
     add_phone(review, VSR_SILENCE);
 }
 
-void vsr_script_add(struct vsr *vsr, uint32_t leaf, int32_t margin, uint32_t arc_flags, int ends)
+void vsr_script_add(struct vsr *vsr, int32_t margin, uint32_t arc_flags, int ends)
 {
     struct vsr_review *review = &vsr->review;
-    const struct tree tree = tree_of(vsr);
-    add_boundary(review, margin, arc_flags);
-    for (uint32_t stem = 0, after_pause = 0; stem != leaf;) {
-        for (stem++; subtree_end(&tree, stem) <= leaf;)
-            stem = subtree_end(&tree, stem);
-        for (uint32_t node = tree.first_node[stem]; node < tree.first_node[stem + 1] - (stem == leaf); node++) {
-            if (tree.phones[node] == TREE_PAUSE)
-                add_boundary(review, margin, arc_flags);
-            else if (!after_pause) /* the phone after a pause has two nodes */
-                add_phone(review, tree.phones[node]);
-            after_pause = tree.phones[node] == TREE_PAUSE;
-        }
-    }
-    review->phrase_count++;
+    review->margin = margin;
+    review->arc_flags = arc_flags;
+    add_boundary(review, margin, arc_flags, review->phrase_count++);
     if (ends && !review->waking)
         review->waking = review->phrase_count;
+}
+
+void vsr_script_extend(struct vsr *vsr, const uint8_t *phones, uint32_t count)
+{
+    struct vsr_review *review = &vsr->review;
+    for (uint32_t at = 0; at < count && phones[at] != VSR_SILENCE; at++) {
+        if (phones[at] == TREE_PAUSE)
+            add_boundary(review, review->margin, review->arc_flags, review->phrase_count - 1);
+        else if (!at || phones[at - 1] != TREE_PAUSE) /* the phone after a pause has two nodes */
+            add_phone(review, phones[at]);
+    }
 }
 
 /* A walk through the joins of a review, from the last to the first. */
@@ -187,7 +187,7 @@ void vsr_judge(struct vsr *vsr, const struct vsr_winner *winner)
     result->refusal = winner->is_decoy || utterance->silence_gap >= JUDGE_CLEAR_SPEECH ? VSR_OTHER_WORD : VSR_UNSURE;
     if (winner->finished && !winner->is_decoy && winner->score <= JUDGE_HOPELESS_SCORE) {
         int asleep = vsr->settings.attention == ATTENTION_ASLEEP, alone = asleep && review->waking == review->phrase_count;
-        add_boundary(review, 0, 0);
+        add_boundary(review, 0, 0, review->phrase_count);
         review->word_count--;
         review->amid_talk = (uint32_t)(asleep + alone);
         if (review_script(&walk, alone ? utterance->frames_to_leader_end : utterance->frames_to_end)) {

@@ -83,6 +83,16 @@ static inline void copy_place(struct slot *to, const struct slot *from)
     to->plain = from->plain;
 }
 
+static inline uint32_t stem_of(const struct slot *slot)
+{
+    return slot->stem;
+}
+
+static inline int is_opening(const struct slot *slot)
+{
+    return !slot->stem;
+}
+
 static inline uint32_t hash_of(const struct slot *slot)
 {
     return slot->node;
@@ -133,6 +143,7 @@ static inline int32_t look_ahead_for(uint32_t stems)
 static void begin(struct vsr *vsr)
 {
     struct slot *root = begin_in_silence(&vsr->active);
+    root->stem = 0;
     root->look_ahead = (uint8_t)look_ahead_for(tree_of(vsr).links[0] & TREE_LINK_MASK);
     root->plain = 0;
     vsr->active.beam_origin = -root->look_ahead;
@@ -246,7 +257,7 @@ static VSR_OWN_REGISTERS int32_t pruning_beam(struct vsr *vsr)
         room = least(room, allowed);
         step = 1 + (count >> LIST_SEARCH_PACED_SAMPLE_BITS);
     }
-    if (count <= room || active->capacity >= vsr->lexicon->node_count)
+    if (count <= room || active->capacity >= ((const struct vsr_word_list *)vsr->lexicon)->node_count)
         return beam;
     return beam_that_fits(vsr, beam, room, (uint32_t)step);
 }
@@ -298,7 +309,12 @@ static void write_script(struct vsr *vsr, int32_t score)
         }
     }
     vsr_script_begin(vsr);
-    vsr_script_add(vsr, best->stem, margin, HASHES_BY_ENTRY, 1);
+    vsr_script_add(vsr, margin, HASHES_BY_ENTRY, 1);
+    for (uint32_t stem = 0; stem != best->stem;) {
+        for (stem++; subtree_end(&tree, stem) <= best->stem;)
+            stem = subtree_end(&tree, stem);
+        vsr_script_extend(vsr, tree.phones + tree.first_node[stem], tree.first_node[stem + 1] - tree.first_node[stem]);
+    }
 }
 
 static void rank(struct vsr *vsr, struct vsr_winner *winner)

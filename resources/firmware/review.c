@@ -126,14 +126,14 @@ static void offer(struct pass *pass, int kind, int32_t token, uint32_t node)
 
 static VSR_OWN_REGISTERS void enter(const struct pass *pass, uint32_t lane, uint32_t place, uint32_t before, int32_t token)
 {
-    struct arrival to = {place, lane, lane, before, pass->phones[place], 1};
+    struct arrival to = {place | (lane == REVIEW_CLEAN ? OPENING : 0), lane, before, pass->phones[place], 1};
     if (token >> POINTER_BITS <= REVIEW_BEAM + (lane == REVIEW_CLEAN ? GRAMMAR_SEARCH_OPENING_LOOK_AHEAD : 0))
         vsr_pass_to(pass->vsr, &to, token);
 }
 
 static VSR_OWN_REGISTERS void enter_children(const struct pass *pass, uint32_t node, uint32_t before, int32_t token)
 {
-    struct arrival to = {first_child(pass, node), REVIEW_TRIE, REVIEW_TRIE, before, 0, 1};
+    struct arrival to = {first_child(pass, node), REVIEW_TRIE, before, 0, 1};
     for (uint32_t end = first_child(pass, node + 1); to.node < end; to.node++) {
         to.phone = phone_of(pass, to.node);
         vsr_pass_to(pass->vsr, &to, token);
@@ -323,14 +323,14 @@ static void expand(struct pass *pass)
         if (slot->exit == DEAD)
             continue;
         if (slot->arc == REVIEW_TRIE) {
-            if (kinds_of(pass, slot->node) && slot->exit <= trie_limit)
-                end_word(pass, slot->node, slot->exit);
-        } else if (pass->phones[slot->node] == VSR_SILENCE) {
-            arrive(pass, slot->arc, boundary_of(pass, slot->node), VSR_SILENCE, slot->exit);
-        } else if (pass->phones[slot->node - 1] == VSR_SILENCE) {
-            meet(pass, boundary_of(pass, slot->node), slot->arc, slot->exit);
+            if (kinds_of(pass, node_of(slot)) && slot->exit <= trie_limit)
+                end_word(pass, node_of(slot), slot->exit);
+        } else if (pass->phones[node_of(slot)] == VSR_SILENCE) {
+            arrive(pass, slot->arc, boundary_of(pass, node_of(slot)), VSR_SILENCE, slot->exit);
+        } else if (pass->phones[node_of(slot) - 1] == VSR_SILENCE) {
+            meet(pass, boundary_of(pass, node_of(slot)), slot->arc, slot->exit);
         } else {
-            leave_phone(pass, slot->node, slot->exit);
+            leave_phone(pass, node_of(slot), slot->exit);
         }
     }
     for (const struct join *join = pass->joins; join != pass->joins + pass->join_count; join++) {
@@ -344,7 +344,7 @@ static void expand(struct pass *pass)
     }
     for (const struct slot *slot = slots; slot != end; slot++) {
         if (slot->exit <= trie_limit && slot->arc == REVIEW_TRIE)
-            enter_children(pass, slot->node, phone_of(pass, slot->node), slot->exit);
+            enter_children(pass, node_of(slot), phone_of(pass, node_of(slot)), slot->exit);
     }
     if (pass->endings[REVIEW_ENTRY].token <= trie_limit)
         enter_children(pass, 0, pass->endings[REVIEW_ENTRY].node, pass->endings[REVIEW_ENTRY].token);
@@ -356,6 +356,7 @@ static void begin(struct pass *pass, int anywhere)
     struct slot *slots = vsr_begin_in_silence(&vsr->active);
     look_up_words(pass);
     vsr_free_unreached(vsr, 0);
+    slots->node = OPENING;
     slots->arc = REVIEW_CLEAN;
     pass->frame = pass->gap = 0;
     pass->pointers->note = mark_of(pass, 0)->words = mark_of(pass, 0)->is_rival = 0;
@@ -363,7 +364,7 @@ static void begin(struct pass *pass, int anywhere)
     for (uint32_t boundary = 1; anywhere && boundary < pass->count; boundary++) {
         struct slot *slot = slots + vsr->active.count++;
         vsr_copy(slot, slots, sizeof *slot);
-        slot->node = pass->words[boundary].start;
+        slot->node = pass->words[boundary].start | OPENING;
         int32_t token = slot->tokens[2 * SEGMENTS - 1] = with_fresh_mark(pass, 0, boundary, 0);
         mark_of(pass, token)->frame = mark_of(pass, token)->gap = 0;
     }
@@ -388,7 +389,7 @@ static uint32_t run(struct pass *pass, int32_t first, int32_t last)
     }
     make_room(pass);
     for (const struct slot *slot = vsr->active.slots, *end = slot + vsr->active.count; slot != end; slot++) {
-        if (slot->arc != REVIEW_TRIE && slot->node == pass->words[pass->count].start)
+        if (slot->arc != REVIEW_TRIE && node_of(slot) == pass->words[pass->count].start)
             meet(pass, pass->count, slot->arc, node_token(vsr, slot));
     }
     return pass->join_count ? (uint32_t)pass_join(pass, pass->joins) & POINTER_MASK : 0;

@@ -41,6 +41,14 @@ void vsr_session_show(struct vsr_session *session, const struct vsr_screen *scre
     session->asking.running = 0;
 }
 
+int vsr_session_use_contacts(struct vsr_session *session, const void *image, uint32_t bytes)
+{
+    if (!vsr_use_contacts(session->vsr, image, bytes))
+        return 0;
+    session->asking.running = 0;
+    return 1;
+}
+
 /* Between utterances, listen for what the dialogue now calls for. */
 static void follow(struct vsr_session *session)
 {

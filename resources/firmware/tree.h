@@ -1,10 +1,8 @@
-/* Ways through the stem tree. Mirrors vsrphone/compiler/tree.py and vsrphone/search/stems.py. */
+/* Ways through a word list's stem tree. Mirrors vsrphone/compiler/tree.py and vsrphone/search/stems.py. */
 #ifndef VSR_TREE_H
 #define VSR_TREE_H
 
 #include "core.h"
-
-#define SEGMENTS VITERBI_SEGMENTS
 
 struct tree {
     const uint8_t *phones;
@@ -13,7 +11,7 @@ struct tree {
 
 static inline struct tree tree_of(const struct vsr *vsr)
 {
-    const struct vsr_lexicon *lexicon = vsr->lexicon;
+    const struct vsr_word_list *lexicon = (const struct vsr_word_list *)vsr->lexicon;
     struct tree tree = {VSR_ARRAY(lexicon, phones), VSR_ARRAY(lexicon, first_node), VSR_ARRAY(lexicon, links)};
     return tree;
 }

@@ -13,7 +13,7 @@
 #ifndef VSR_VITERBI_H
 #define VSR_VITERBI_H
 
-#include "tree.h"
+#include "core.h"
 
 #define DEAD (VITERBI_DEAD_SCORE << POINTER_BITS)
 #define LAST_SEGMENT (SEGMENTS - 1)
@@ -29,6 +29,8 @@ static inline uint32_t add_to_segment(struct slot *slot, int segment, uint32_t s
 /* and what is its own about a node. */
 static inline void copy_place(struct slot *to, const struct slot *from);
 static inline uint32_t hash_of(const struct slot *slot);
+static inline uint32_t stem_of(const struct slot *slot);
+static inline int is_opening(const struct slot *slot);
 static inline int32_t look_ahead_of(const struct slot *slot);
 /* Adds the nodes that this one will newly enter to the histogram, if the search counts them. */
 static inline void expect_entries(const struct vsr *vsr, const struct slot *slot, int32_t *histogram, int shift);
@@ -74,7 +76,7 @@ static inline struct slot *begin_in_silence(struct vsr_active *active)
         root->units[segment] = VSR_SILENCE;
     }
     set_exit(root, DEAD);
-    root->node = root->stem = root->score = 0;
+    root->node = root->score = 0;
     active->count = 1;
     active->best = active->beam_origin = active->has_begun = 0;
     return root;
@@ -200,7 +202,7 @@ static inline struct slot *add_node(struct vsr *vsr, uint16_t *bucket, struct un
 static void favour_opening(struct vsr *vsr, int32_t rebate)
 {
     struct slot *slot = vsr->active.slots;
-    for (int32_t left = least((int32_t)vsr->active.count, 2); left && !slot->stem; left--, slot++) {
+    for (int32_t left = least((int32_t)vsr->active.count, 2); left && is_opening(slot); left--, slot++) {
         int32_t score = second_of(slot, LAST_SEGMENT) >> POINTER_BITS;
         vsr->active.has_begun |= score >= FRAMES_RESTART_COST;
         score = (vsr->active.has_begun ? FRAMES_RESTART_COST : score) - rebate;
@@ -237,7 +239,7 @@ static void add_scores(struct vsr *vsr, struct vsr_leader *leader)
     active->beam_origin = origin;
     active->best_slot = best_slot;
     leader->rise = best - vsr->model->loop_penalty;
-    leader->identity = best_slot->stem;
+    leader->identity = stem_of(best_slot);
     leader->speaks = vsr->active.speaks = best_slot->units[segment] != VSR_SILENCE;
 }
 

@@ -42,12 +42,21 @@ int vsr_intact(const void *image, uint32_t bytes)
     return ~sum == header->checksum;
 }
 
+uint32_t vsr_cell(const void *image, vsr_column column, uint32_t row)
+{
+    return cell_of(image, column, row);
+}
+
+static int suits(const struct vsr_header *image, const struct vsr_header *model)
+{
+    return image->version == VSR_IMAGE_VERSION && image->phone_checksum == model->phone_checksum;
+}
+
 /* Null if the task is not one that this core can run. */
 static const struct vsr_search *search_for(const struct vsr_task *task)
 {
     const struct vsr_header *model = task->model, *lexicon = task->lexicon;
-    int sound = model->tag == VSR_MODEL_TAG && model->phone_count == lexicon->phone_count;
-    if (!sound || model->version != VSR_IMAGE_VERSION || lexicon->version != VSR_IMAGE_VERSION)
+    if (model->tag != VSR_MODEL_TAG || model->version != VSR_IMAGE_VERSION || !suits(lexicon, model))
         return 0;
     int32_t slots = task->settings.active_nodes;
     if (slots < 1 || task->settings.review_frames < 2 || slots > IMAGE_MAX_ACTIVE_NODES || !vsr_emission_can_run(task))
@@ -123,6 +132,7 @@ struct vsr *vsr_start(const struct vsr_task *task, void *memory, uint32_t bytes)
     if (!fits(task, bytes))
         return 0;
     vsr->memory_bytes = bytes;
+    vsr->result.contacts = vsr->lists[1] = 0;
     place_model(vsr, task->model, memory, ends);
     place_task(vsr, task, ends);
     vsr_reset(vsr);
@@ -143,6 +153,18 @@ int vsr_switch(struct vsr *vsr, const struct vsr_screen *screen, int awake)
 {
     const struct vsr_task *task = awake ? screen->awake : screen->task;
     return (task->lexicon == vsr->lexicon && task->settings.attention == vsr->settings.attention) || vsr_change(vsr, task);
+}
+
+int vsr_use_contacts(struct vsr *vsr, const void *image, uint32_t bytes)
+{
+    const struct vsr_header *header = image;
+    if (image && ((uintptr_t)image & 3 || !vsr_intact(image, bytes)))
+        return 0;
+    if (image && (header->tag != VSR_CONTACTS_TAG || !suits(header, &vsr->model->header)))
+        return 0;
+    vsr->result.contacts = vsr->lists[1] = image;
+    vsr->utterance.open = 0;
+    return 1;
 }
 
 int vsr_in_speech(const struct vsr *vsr)
@@ -292,9 +314,16 @@ const struct vsr_status *vsr_status(const struct vsr *vsr)
 const char *vsr_text(const void *image, uint32_t entry)
 {
     const struct vsr_lexicon *lexicon = image;
-    const uint32_t *starts = VSR_ARRAY(lexicon, text_starts);
-    const char *text = (const char *)VSR_ARRAY(lexicon, texts) + starts[entry / VSR_TEXT_STRIDE];
-    for (uint32_t before = entry % VSR_TEXT_STRIDE; before; text++)
+    if (entry & VSR_LOADED)
+        return "";
+    const char *text = (const char *)VSR_ARRAY(lexicon, texts) + VSR_CELL(lexicon, text_starts, entry >> lexicon->text_shift);
+    for (uint32_t before = entry & ((1u << lexicon->text_shift) - 1); before; text++)
         before -= *text == 0;
     return text;
+}
+
+const char *vsr_phrase_text(const void *lexicon, const struct vsr_result *result, uint32_t index)
+{
+    uint32_t entry = result->phrase_count ? result->phrases[index].entry : result->nbest[0].entry;
+    return vsr_text(entry & VSR_LOADED ? result->contacts : lexicon, entry & ~VSR_LOADED);
 }

@@ -24,6 +24,7 @@ extern "C" {
 #define VSR_SHIFT_SAMPLES 120 /* a frame: 15 ms at 8 kHz */
 #define VSR_NO_CONFIDENCE (-129)
 #define VSR_MAX_PHRASES 64 /* a longer sentence loses its beginning, and has no confidence */
+#define VSR_LOADED 0x80000000u /* marks an entry of the contacts that were loaded */
 #define VSR_MAX_SLOTS 16
 #define VSR_VALUE_BYTES 256
 #define VSR_TEXT_BYTES 256 /* a longer reply with slots is cut between two letters */
@@ -93,6 +94,7 @@ struct vsr_result {
     struct vsr_phrase *phrases;
     int32_t refusal;  /* a `vsr_refusal` */
     uint32_t doubted; /* the one phrase that keeps it from being accepted, counted from 1; or 0 */
+    const void *contacts; /* the image that was given to `vsr_use_contacts`, or null */
 };
 
 /* What a result means. Texts are UTF-8, and point into the lexicon's image or into the meaning itself. */
@@ -147,6 +149,10 @@ int vsr_change(struct vsr *vsr, const struct vsr_task *task);
 
 /* `vsr_change` to one of a screen's tasks, unless that is in use already. */
 int vsr_switch(struct vsr *vsr, const struct vsr_screen *screen, int awake);
+/* From now on, grammars hear these contacts in the place of those that they were exported with; null brings those back.
+ * `vsrphone compile --image` writes the image. It is read in place, and aligned to 4 bytes. An open utterance is
+ * forgotten. Returns 0, and changes nothing, if it is damaged, cut short, or of another language or release. */
+int vsr_use_contacts(struct vsr *vsr, const void *image, uint32_t bytes);
 /* Whether a change now would cut off speech. */
 int vsr_in_speech(const struct vsr *vsr);
 
@@ -165,6 +171,8 @@ const struct vsr_status *vsr_status(const struct vsr *vsr);
 
 /* An entry as it was written, in UTF-8. */
 const char *vsr_text(const void *lexicon, uint32_t entry);
+/* The same for a phrase of a result, which may be a contact that was loaded. A word list's result is phrase 0. */
+const char *vsr_phrase_text(const void *lexicon, const struct vsr_result *result, uint32_t index);
 
 /* The action and slots of a result that was heard with this lexicon.
  * Returns 0 if the slots were too many or their values too long; those that fit are given. */
@@ -205,6 +213,8 @@ uint32_t vsr_session_feed(struct vsr_session *session, const int16_t *samples);
 uint32_t vsr_session_flush(struct vsr_session *session);
 /* Go to a screen, as a button would. An open question is left. */
 void vsr_session_show(struct vsr_session *session, const struct vsr_screen *screen);
+/* `vsr_use_contacts`. An open question is left, since it may be about a contact that is gone. */
+int vsr_session_use_contacts(struct vsr_session *session, const void *image, uint32_t bytes);
 /* Null if there is none of this name. */
 const struct vsr_screen *vsr_find_screen(const struct vsr_screen *screens, uint32_t count, const char *name);
 

@@ -40,8 +40,8 @@ def compiled_example(folder):
     return folder / "example"
 
 
-def heard_by(example, clip):
-    lines = subprocess.run([example, clip], check=True, capture_output=True, encoding="utf-8").stdout.splitlines()
+def heard_by(*command):
+    lines = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout.splitlines()
     rows = [line.split("\t") for line in lines]
     return [
         (verdict == "accepted", 0 if int(logit) == NO_CONFIDENCE else probability(int(logit)), (text, int(score)))

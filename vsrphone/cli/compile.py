@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_language(parser)
     parser.add_argument("--dictionary", metavar="F", help="pronounce with this dictionary, in CMUdict's format")
     parser.add_argument("--export", type=Path, metavar="F", help="also write it as .json, .csv or JSGF (.gram)")
+    parser.add_argument("--image", type=Path, metavar="F", help="also write its contacts for a device to load")
     parser.add_argument("--json", action="store_true", help="print the report as one line of JSON")
 
 
@@ -43,6 +44,8 @@ def run(options: argparse.Namespace) -> int:
     summary = _summarise(design, lexicon, pronouncer) | {"notes": [note._asdict() for note in vocabulary.notes]}
     if options.export:
         summary["losses"] = _export(design, options.export)
+    if options.image:
+        summary["image"] = _write_image(design, options.image, pronouncer)
     if options.json:
         print(json.dumps(summary))
         return 0
@@ -57,11 +60,35 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+def _check_output(design: "Design", path: Path, option: str) -> None:
+    if path.resolve() == Path(design.source).resolve():
+        raise VsrError(f"{path}: {option} would overwrite the input")
+
+
+def _write_image(design: "Design", path: Path, pronouncer: "Pronouncer") -> dict[str, int]:
+    """In a file that marks none as such, each plain entry is a contact."""
+    from vsrphone.design.entry import Entry, Role
+    from vsrphone.storage import write_atomically
+    from vsrphone.target.linker import contacts_image
+
+    _check_output(design, path, "--image")
+    plain = (entry for entry in design.entries if entry.is_command and not (entry.purpose or entry.is_pattern))
+    contacts = [entry for entry in design.entries if entry.is_contact] or [
+        Entry(entry.text, entry.pronunciations, role=Role.CONTACT) for entry in plain
+    ]
+    try:
+        image, count = contacts_image(contacts, pronouncer)
+    except VocabularyError as error:
+        raise VocabularyError(f"{design.source}: {error}") from None
+    write_atomically(path, image.data)
+    report(f"{path}: wrote {count:,} contacts in {len(image.data):,} bytes")
+    return {"contacts": count, "bytes": len(image.data)}
+
+
 def _export(vocabulary: "Design", path: Path) -> list[str]:
     from vsrphone.formats.export import export_vocabulary
 
-    if path.resolve() == Path(vocabulary.source).resolve():
-        raise VsrError(f"{path}: --export would overwrite the input")
+    _check_output(vocabulary, path, "--export")
     losses = export_vocabulary(path, vocabulary.entries, vocabulary.plan)
     for loss in losses:
         report(f"{path}: {loss}")

@@ -31,7 +31,7 @@ DEAD = DEAD_SCORE << POINTER_BITS
 SPARE_SHIFT = 4  # pruning leaves a sixteenth of the list free, beside the reserved slots
 # A breath or a rustle fits some word better than silence. If that pruned the opening silence, no sentence could begin.
 OPENING_LOOK_AHEAD = 96
-_USUAL_NODES = 400  # more gain next to nothing, unless the lists themselves are long
+_USUAL_NODES = 370  # more gain next to nothing, unless the lists themselves are long
 
 
 class Place(Record):
@@ -64,7 +64,7 @@ class GrammarSearch(NamedTuple):
 
 def sizes_for(grammar: Grammar, max_active: int) -> Sizes:
     """The active list is as long as for a word list with every arc's entries, and has room for what follows one."""
-    most = max(_USUAL_NODES, 15 * math.isqrt(len(grammar.entries)))
+    most = max(_USUAL_NODES, 18 * math.isqrt(len(grammar.entries)) - 140)
     nodes = max(max_active, 8) if max_active else min(96 + 18 * math.isqrt(grammar.breadth), most)
     reserved = min(2 * grammar.fan_out, max(nodes, _USUAL_NODES) // 5)
     slots = nodes + reserved

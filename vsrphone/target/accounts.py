@@ -16,19 +16,20 @@ from vsrphone.compiler.lexicon import Lexicon
 from vsrphone.compiler.linear import laid_out
 from vsrphone.settings import Settings
 from vsrphone.simulator.cores import ARM9
-from vsrphone.target.actions import c_string
 from vsrphone.target.device import memory_bytes
 from vsrphone.target.firmware import FOLDER, shipped_core
-from vsrphone.target.image import Image, core_settings, lexicon_image, model_image, needs_techniques
+from vsrphone.target.image import core_settings, model_image, needs_techniques, placed
+from vsrphone.target.packing import Image, c_string
 from vsrphone.target.product import Product
 
 CODE_BYTES = FOLDER / "code-bytes.json"  # without and with the techniques, from benchmarks/code_size.py
-STACK_BYTES = 2560  # what the linker scripts set aside; the tests run the example within it
+STACK_BYTES = 2048  # what the linker scripts set aside; the tests run the example within it
 _NEVER = 128  # a least confidence that no result reaches
 
 
 class Task(NamedTuple):
     image: Image
+    offset: int  # of its lexicon there
     settings: tuple[tuple[str, int], ...]
 
 
@@ -68,11 +69,11 @@ class Layout:
         self.product, self.model, self.techniques = product, model, needs_techniques(model, settings)
         self.model_image = model_image(model, settings, product.lexicon.rivals)
         lexicons = {lexicon: laid_out(lexicon, settings) for lexicon in product.lexicons}
-        images = {lexicon: lexicon_image(own) for lexicon, own in lexicons.items()}
+        places = dict(zip(lexicons, placed(*lexicons.values()), strict=True))
 
         def task(lexicon: Lexicon, attention: Attention | None, obeys: bool = True) -> Task:
             fields = core_settings(settings, lexicons[lexicon], model, attention)
-            return Task(images[lexicon], tuple((fields | ({} if obeys else {"least_confidence": _NEVER})).items()))
+            return Task(*places[lexicon], tuple((fields | ({} if obeys else {"least_confidence": _NEVER})).items()))
 
         attentions = Attention.ADDRESSED if product.awake else None, Attention.ADDRESSED
         # This is heard, and never obeyed, where nothing can be said.
@@ -85,7 +86,7 @@ class Layout:
         # A linker leaves out the first task, unless a screen or the application uses it.
         self.tasks = list(dict.fromkeys(each for pair in self.screens.values() for each in pair))
         self.images = list(dict.fromkeys(each.image for each in self.tasks))
-        self.memory = {
+        self.memory = {  # it does not depend on the offset
             each: memory_bytes(self.model_image, each.image, dict(each.settings), self.techniques)
             for each in (self.first_task, *self.tasks)
         }

@@ -3,10 +3,7 @@
 Each place that has pieces points to a run of them, and equal runs are stored once.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Iterable, Iterator
 
 from vsrphone.compiler.commands import CONFIRMATION
 from vsrphone.compiler.grammar import Grammar
@@ -26,8 +23,8 @@ from vsrphone.design.values import (
     Sign,
     Value,
 )
-from vsrphone.errors import TargetError
 from vsrphone.language.language import language_for
+from vsrphone.target.packing import Column, Field, c_string
 
 # The kinds of piece, after those of a `Value`. A QUESTION is followed by its number. So is CONFIRMS, and then by
 # its text. REPLIES is followed by its text too. Such a text is a row of SAYS and FILLS, whose groups begin with a SAYS
@@ -36,25 +33,11 @@ COMMAND, QUESTION, ASKS, CORRECTS, ANSWERS, END, AGREES, DECLINES, WITHIN, CONFI
     16, 29
 )
 WORDS_MARK = 1  # begins the name of a slot that only holds another's words, for replies
-KIND_SHIFT = 24
-AS_SAID = 0xFFFF_FFFF  # a value that is the entry's own text, so that a list of names shares one run
-NO_RUNS = 0x8000_0000
+KIND_BITS = 5
+AS_SAID = 1  # a value that is the entry's own text, so that a list of names shares one run
 JSGF_TAGS = "{tags}"  # the slot that takes them; no rule can have this name
 
 Coded = tuple[int, str, str | int]  # a piece's kind, name and value
-
-
-class Tables(NamedTuple):
-    """In the order of `struct vsr_actions`."""
-
-    arcs: np.ndarray  # uint32 (arcs, 3)
-    runs: np.ndarray  # uint32
-    pieces: np.ndarray  # uint32 (pieces, 2)
-    texts: bytes
-
-
-def c_string(text: str) -> bytes:
-    return text.replace("\0", " ").encode(errors="replace") + b"\0"
 
 
 def _template(text: str) -> Iterator[Coded]:
@@ -66,25 +49,25 @@ def _template(text: str) -> Iterator[Coded]:
                 yield SAYS, part, int(not at)
 
 
-class _Writer:
-    def __init__(self, lexicon: Lexicon) -> None:
-        self.runs: list[int] = []
+class Actions:
+    """The pieces of an image, and their texts."""
+
+    def __init__(self) -> None:
+        self._texts, self._text_places = bytearray(AS_SAID + 1), {"": 0}
+        self._pieces = [(END, 0)]
+        self._run_places: dict[tuple[Coded, ...], int] = {(): 0}
+
+    def take_from(self, lexicon: Lexicon) -> None:
+        """The runs that follow are this lexicon's."""
         self._is_jsgf = isinstance(lexicon, Grammar) and lexicon.is_jsgf
         self._questions = lexicon.questions if isinstance(lexicon, Grammar) else {}
         self._language = lexicon.plan.language
         entries = lexicon.design.entries if isinstance(lexicon, Grammar) and lexicon.design else ()
         spoken = [slot for entry in entries for text in (entry.reply, entry.confirm) for slot in slots_in(text)]
         self._spoken = {*spoken, *(slot.partition(".")[0] for slot in spoken)}
-        self._texts = bytearray()
-        self._pieces: list[tuple[int, int]] = []
-        self._text_places: dict[str, int] = {}
-        self._run_places: dict[tuple[Coded, ...], int] = {}
-        self.run(())
 
     def _text(self, text: str) -> int:
         if text not in self._text_places:
-            if len(self._texts) >> KIND_SHIFT:
-                raise TargetError("the actions and slots have more than the firmware's limit of 16 MB of text")
             self._text_places[text] = len(self._texts)
             self._texts += c_string(text)
         return self._text_places[text]
@@ -136,35 +119,19 @@ class _Writer:
             self._run_places[key] = len(self._pieces)
             for kind, name, value in (*key, (END, "", 0)):
                 number = self._text(value) if isinstance(value, str) else value
-                self._pieces.append((kind << KIND_SHIFT | self._text(name), number))
+                self._pieces.append((self._text(name) << KIND_BITS | kind, number))
         return self._run_places[key]
 
-    def entry_runs(self, runs: Sequence[int], first_entry: int) -> int:
-        if not any(runs):
-            return NO_RUNS
-        self.runs += runs
-        return (len(self.runs) - len(runs) - first_entry) % (1 << 32)
-
-    def tables(self, arcs: Sequence[tuple[int, int, int]]) -> Tables | None:
-        if len(self._run_places) == 1:
-            return None
-        rows, runs, pieces = (np.array(each, np.uint32) for each in (arcs, self.runs, self._pieces))
-        return Tables(rows, runs, pieces, bytes(self._texts))
+    def fields(self, entry_runs: Column) -> list[Field]:
+        """Of `struct vsr_actions`."""
+        heads, values = (Column("actions", each) for each in zip(*self._pieces, strict=True))
+        return [entry_runs, heads, values, ("actions", bytes(self._texts))]
 
 
-def action_tables(lexicon: Lexicon) -> Tables | None:
-    """None if nothing in it has an action or a slot."""
-    writer = _Writer(lexicon)
-    if not isinstance(lexicon, Grammar):
-        acts = any(entry.purpose or entry.leads_to or entry.reply for entry in lexicon.entries)
-        runs = [writer.run([entry], entry.text) for entry in lexicon.entries] if acts else []
-        return writer.tables([(0, 0, writer.entry_runs(runs, 0))])
-    meanings, of_lists, arcs = lexicon.meanings, dict[int, int](), [(0, 0, NO_RUNS)] * lexicon.openings
-    for arc, before, own in zip(lexicon.automaton.arcs, meanings.arcs, meanings.entries, strict=True):
-        if id(arc.label) not in of_lists:
-            first = lexicon.first_entry[arc.label.words]
-            places = enumerate(arc.label.words.kept if own else (), first)
-            runs = [writer.run(own[place], lexicon.entries[entry].text) for entry, place in places]
-            of_lists[id(arc.label)] = writer.entry_runs(runs, first)
-        arcs.append((writer.run(before), writer.run(meanings.ends[arc.target]), of_lists[id(arc.label)]))
-    return writer.tables(arcs)
+def list_actions(lexicon: Lexicon) -> list[Field]:
+    """Zeros if nothing in the word list has an action."""
+    if not any(entry.purpose or entry.leads_to or entry.reply for entry in lexicon.entries):
+        return [0] * 4
+    actions = Actions()
+    actions.take_from(lexicon)
+    return actions.fields(Column("actions", [actions.run([entry], entry.text) for entry in lexicon.entries]))

@@ -16,7 +16,8 @@ from vsrphone.settings import Settings
 from vsrphone.simulator.boards import ARM9_TIMINGS, Timing
 from vsrphone.simulator.machine import Computer, machine_for
 from vsrphone.target.firmware import shipped_core
-from vsrphone.target.image import Image, core_settings, lexicon_image, model_image, needs_techniques
+from vsrphone.target.image import core_settings, lexicon_image, model_image, needs_techniques
+from vsrphone.target.packing import Image
 
 # In the order of `enum vsr_part`.
 RAM_PARTS = ("buffers", "layers", "phone loop", "atoms", "search")

@@ -17,7 +17,7 @@ from vsrphone.errors import TargetError
 from vsrphone.storage import write_atomically
 from vsrphone.target import firmware
 from vsrphone.target.accounts import STACK_BYTES, Layout, Task
-from vsrphone.target.actions import c_string
+from vsrphone.target.packing import c_string
 
 _NOTICE = "/* Written by `vsrphone export`. */"
 _USERS_FOLDERS = ("cortex-m/", "risc-v/", "examples/")
@@ -64,7 +64,7 @@ def _design_files(layout: Layout, name: str) -> dict[str, bytes]:
     tasks = {task: f"task_{at}" for at, task in enumerate(layout.tasks)} | {first: f"{prefix}_task"}
 
     def definition(task: Task) -> str:
-        fields = [f".model = {prefix}_model_image", f".lexicon = {images[task.image]}"]
+        fields = [f".model = {prefix}_model_image", f".lexicon = {images[task.image]} + {task.offset // 4}"]
         fields += [f".settings.{field} = {value}" for field, value in task.settings]
         fields += [".techniques = vsr_techniques"] * layout.techniques
         return "\n".join([f"const struct vsr_task {tasks[task]} = {{", *(f"    {each}," for each in fields), "};"])

@@ -31,7 +31,7 @@ _MIRRORED = {
     "compiler": "tree hashes rivals",
     "search": "viterbi pruning list_search grammar_search grammar_backtrace grammar_decoder phone_loop utterance "
     "frames review judge confidence",
-    "target": "image actions",
+    "target": "image actions linker packing",
     "design": "values",
     "": "attention dialogue",
 }

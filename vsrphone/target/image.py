@@ -5,10 +5,7 @@ Python kernels read.
 """
 
 import functools
-import struct
-import zlib
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,44 +28,18 @@ from vsrphone.search.judge import review_length
 from vsrphone.search.list_decoder import list_length, mean_nodes
 from vsrphone.search.utterance import waits_of
 from vsrphone.settings import Settings
-from vsrphone.target.actions import action_tables, c_string
+from vsrphone.target.actions import list_actions
+from vsrphone.target.linker import link
+from vsrphone.target.packing import Column, Field, Image, c_string, lay_out
 
-VERSION = 3
 NO_CONFIDENCE = -129
 MAX_ACTIVE_NODES = 65_535
-_TEXT_STRIDE = 32
+_TEXT_SHIFT = 5  # a word list knows where one text in 32 starts
 _TABLES = (
     *(spectrum.WINDOW, spectrum.COSINES, spectrum.SINES, cepstra.SUBTRACTION),
     *(spectrum.BIT_REVERSED, spectrum.BIN_BAND, spectrum.BIN_WEIGHT, spectrum.LOG_FRACTIONS, cepstra.DCT),
     (np.arange(-255, 256) ** 2).astype(np.uint32),
 )
-
-# A word of a header: a number, or an array with the part of the flash that it counts for, which becomes its offset.
-Field = int | tuple[str, np.ndarray | bytes]
-
-
-@dataclass(frozen=True)
-class Image:
-    data: bytes
-    parts: dict[str, int] = field(compare=False)  # they add up to the length of `data`
-
-
-def _lay_out(tag: bytes, phones: int, header_part: str, fields: list[Field]) -> Image:
-    header_bytes = 20 + 4 * len(fields)
-    words, body, parts = [], bytearray(), defaultdict(int, {header_part: header_bytes})
-    for each in fields:
-        if isinstance(each, tuple):
-            part, array = each
-            words.append(header_bytes + len(body))
-            contents = array if isinstance(array, bytes) else array.tobytes()
-            contents += bytes(-len(contents) % 4)
-            body += contents
-            parts[part] += len(contents)
-        else:
-            words.append(each)
-    checked = struct.pack(f"<{1 + len(words)}I", phones, *words) + body
-    prefix = struct.pack("<4s3I", tag, VERSION, header_bytes + len(body), zlib.crc32(checked))
-    return Image(prefix + checked, {part: size for part, size in parts.items() if size})
 
 
 def _network(part: str, network: Network) -> list[Field]:
@@ -123,32 +94,35 @@ def model_image(model: Model, settings: Settings | None = None, rivals: Rivals |
         *(("rivals", trie.nodes), ("rivals", trie.kin), len(trie.kin)),
         int.from_bytes(rivals.hesitation, "little") if rivals else 0,
     ]
-    return _lay_out(b"VSRM", len(model.phones), "tables", fields)
+    return lay_out(b"VSRM", model.phones, "tables", fields)
 
 
 @functools.lru_cache(maxsize=4)
 def lexicon_image(lexicon: Lexicon) -> Image:
     if isinstance(lexicon, Dictation):
         raise TargetError("dictation runs on the desktop only")
-    texts = [c_string(entry.text) for entry in lexicon.entries]
-    starts = np.cumsum([0, *map(len, texts[:-1])], dtype=np.uint32)[::_TEXT_STRIDE]
-    tree = lexicon.tree
-    fields: list[Field] = [
-        *(len(texts), len(tree.phones)),
-        *(("lexicon", array) for array in (tree.phones, tree.first_node, tree.links)),
-        ("texts", b"".join(texts)),
-        ("texts", starts),
-    ]
     if isinstance(lexicon, Grammar):
-        fields += [
-            len(lexicon.tables.end_costs),
-            *(("lexicon", array) for array in (*lexicon.tables, *lexicon.hashes)),
-        ]
-    else:
-        fields.append(("lexicon", lexicon.synonyms) if len(lexicon.synonyms) else 0)
-    actions = action_tables(lexicon)
-    fields += [("actions", array) for array in actions] if actions else [0] * 4
-    return _lay_out(b"VSRG" if isinstance(lexicon, Grammar) else b"VSRL", len(lexicon.phones), "lexicon", fields)
+        if not (image := link([lexicon])):
+            raise TargetError("the grammar has too many arcs for the firmware")
+        return image
+    texts, tree = [c_string(entry.text) for entry in lexicon.entries], lexicon.tree
+    starts = np.cumsum([0, *map(len, texts[:-1])])[:: 1 << _TEXT_SHIFT]
+    fields: list[Field] = [
+        *(len(texts), _TEXT_SHIFT, Column("texts", starts), ("texts", b"".join(texts)), *list_actions(lexicon)),
+        len(tree.phones),
+        *(("lexicon", array) for array in (tree.phones, tree.first_node, tree.links)),
+        ("lexicon", lexicon.synonyms) if len(lexicon.synonyms) else 0,
+    ]
+    return lay_out(b"VSRL", lexicon.phones, "lexicon", fields)
+
+
+@functools.lru_cache(maxsize=2)
+def placed(*lexicons: Lexicon) -> Sequence[tuple[Image, int]]:
+    """Each one's image, and its offset there. The grammars share an image, if it can hold them all."""
+    grammars = [lexicon for lexicon in lexicons if isinstance(lexicon, Grammar)]
+    image = link(grammars) if len(grammars) > 1 else None
+    places = {id(each): (image, number * image.header_bytes) for number, each in enumerate(grammars) if image}
+    return [places.get(id(lexicon)) or (lexicon_image(lexicon), 0) for lexicon in lexicons]
 
 
 def _least_confidence(threshold: float) -> int:

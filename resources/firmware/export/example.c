@@ -70,10 +70,10 @@ static void show(const struct vsr_result *result, const void *lexicon, const str
     print("\t");
     print_number(result->nbest[0].score);
     print("\t");
-    print(vsr_text(lexicon, result->nbest[0].entry));
+    print(vsr_phrase_text(lexicon, result, 0));
     for (uint32_t index = 1; index < result->phrase_count; index++) { /* the rest of a grammar's sentence */
         print(" ");
-        print(vsr_text(lexicon, result->phrases[index].entry));
+        print(vsr_phrase_text(lexicon, result, index));
     }
     if (*meaning->action || meaning->slot_count) {
         print("\t");
@@ -214,6 +214,21 @@ static const char *hear(const char *name)
     return 0;
 }
 
+/* Returns what is wrong with them, or null. A device would keep them in a page of its flash. */
+static const char *load_contacts(const char *name)
+{
+#if __STDC_HOSTED__
+    static uint32_t image[1 << 22];
+    const char *problem = open_input(name);
+    if (problem || vsr_session_use_contacts(&session, image, read_input(image, sizeof image)))
+        return problem;
+    return "not contacts from `vsrphone compile --image`, whole and in the design's language";
+#else
+    (void)name;
+    return "on a chip, this example has no room for contacts";
+#endif
+}
+
 static int fail(const char *subject, const char *problem)
 {
     print_error(subject);
@@ -226,13 +241,16 @@ static int fail(const char *subject, const char *problem)
 int main(int count, char **arguments)
 {
     const struct vsr_screen *screen = vsr_screens + VSR_FIRST_SCREEN;
-    if (count < 2 || count > 3)
-        return fail("usage", "example RECORDING [SCREEN], with a recording at 8 or 16 kHz, mono, 16 bits");
-    if (count == 3 && (screen = vsr_screen_named(arguments[2])) == 0)
+    if (count < 2 || count > 4)
+        return fail("usage", "example RECORDING [SCREEN [CONTACTS]], with a recording at 8 or 16 kHz, mono, 16 bits");
+    if (count >= 3 && (screen = vsr_screen_named(arguments[2])) == 0)
         return fail(arguments[2], "there is no such screen");
     if (!vsr_screens_intact() || !vsr_session_start(&session, vsr_screens, VSR_SCREENS, screen, memory, sizeof memory))
         return fail("example", "an image is damaged or outdated");
-    const char *problem = hear(arguments[1]);
+    const char *problem = count == 4 ? load_contacts(arguments[3]) : 0;
+    if (problem)
+        return fail(arguments[3], problem);
+    problem = hear(arguments[1]);
     return problem ? fail(arguments[1], problem) : 0;
 }
 #endif

@@ -1,7 +1,7 @@
 /* From reset to `main`, on any Cortex-M or RISC-V. The chip stays at the clock rate that it starts with. */
 #include "semihosting.h"
 
-#define MOST_ARGUMENTS 4
+#define MOST_ARGUMENTS 5
 
 /* From sections.ld. */
 extern uint32_t data_in_flash[], data_start[], data_end[], bss_start[], bss_end[], stack_end[];
