@@ -232,6 +232,13 @@ def test_the_headers_work_from_cpp(folder, host_build, tmp_path):
     output_of(tmp_path / "app")
 
 
+def test_the_manual_s_code_compiles(folder, tmp_path):
+    require("cc")
+    code = (RESOURCES.parent / "docs" / "firmware.md").read_text(encoding="utf-8").split("```c\n")[1].split("```")[0]
+    (tmp_path / "app.c").write_text(f"struct vsr_meaning; void act(struct vsr_meaning *), say(const char *);\n{code}")
+    output_of("cc", *WARNINGS.split(), f"-I{folder}/include", "-c", tmp_path / "app.c", "-o", tmp_path / "app.o")
+
+
 def test_the_first_release_s_example_still_builds_and_runs(folder, host_build, talk, tmp_path):
     output_of(
         "cc", *WARNINGS.split(), f"-I{folder}", DATA / "example.c", host_build / "libvsr.a", "-o", tmp_path / "old"

@@ -28,7 +28,7 @@ def product_from(options: argparse.Namespace, lexicon: "Lexicon") -> "Product":
     from vsrphone.target.product import Product, product_of
 
     if options.grammar or options.dictation or options.lm:
-        return Product.alone(lexicon)
+        return Product(lexicon, {"": lexicon}, awake=options.awake)
     return product_of(read_design(options), lexicon, pronouncer_from(options), options.screen or "", options.awake)
 
 
