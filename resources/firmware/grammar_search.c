@@ -9,13 +9,13 @@ static inline const struct vsr_lists *lists_of(const struct vsr *vsr, uint32_t s
     return vsr->lists[stem >> LINKER_STEM_BITS];
 }
 
-inline const uint8_t *vsr_phones_of(const struct vsr *vsr, uint32_t stem)
+const uint8_t *vsr_phones_of(const struct vsr *vsr, uint32_t stem)
 {
     const struct vsr_lists *lists = lists_of(vsr, stem);
     return (const uint8_t *)VSR_ARRAY(lists, records) + cell_of(lists, lists->first_phones, stem & ~LOADED_STEM);
 }
 
-inline uint32_t vsr_subtree_end(const struct vsr *vsr, uint32_t stem, const uint8_t *phones)
+uint32_t vsr_subtree_end(const struct vsr *vsr, uint32_t stem, const uint8_t *phones)
 {
     const struct vsr_lists *lists = lists_of(vsr, stem);
     return stem + (children_of(phones) ? cell_of(lists, lists->links, stem & ~LOADED_STEM) : 1);

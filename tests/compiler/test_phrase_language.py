@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vsrphone import Entry, VocabularyError, compile_lexicon
-from vsrphone.compiler.hashes import BY_ENTRY, MASK, MATTERS
+from vsrphone.compiler.hashes import BY_ENTRY, FILLS, MASK
 from vsrphone.compiler.samples import preview, samples
 from vsrphone.compiler.screen import compile_design
 from vsrphone.compiler.slots import Scope
@@ -115,7 +115,7 @@ def test_wordings_have_one_hash_just_when_they_have_one_action():
         def reading_of(self, path):
             """With the sum that the search forms along the path."""
             own = self.hashes
-            assert all(own.arc_flags[arc] & MATTERS for arc, _ in path[:1] + path[:-1])  # all but a closing "thanks"
+            assert not any(own.arc_flags[arc] & FILLS for arc, _ in path[1:-1])  # only "please" and "thanks" fill
             by_entry = [own.entries[own.offsets[arc] + entry] for arc, entry in path if own.arc_flags[arc] & BY_ENTRY]
             total = sum(map(int, [*by_entry, *(own.arcs[arc] for arc, _ in path)]))
             end = int(own.ends[self.tables.targets[path[-1][0]]])

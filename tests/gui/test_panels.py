@@ -130,7 +130,8 @@ def test_the_clocks_are_held_against_the_chosen_device(app, panels):
 
     assert verdict(200, 50, False) == "✓ Fits ARM920T at 200 MHz"
     assert verdict(200, 190, False) == "✗ Does not fit ARM920T at 200 MHz"
-    assert "Fits" in verdict(200, 185, True) and "network" not in clocks.key.text
+    assert "Does not fit" in verdict(200, 178, False)
+    assert "Fits" in verdict(200, 178, True) and "network" not in clocks.key.text
     bar.pin.click()
     app.press(Qt.Key.Key_F6)
     app.say("show contacts")

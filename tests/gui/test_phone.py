@@ -84,7 +84,7 @@ def test_a_doubtful_result_is_offered_and_not_dialled(app):
 
 def test_talk_that_is_no_command_changes_nothing(app):
     app.say("the weather is lovely today")
-    assert "Didn't understand" in app.screen() and app.state.screen == Screen.HOME
+    assert "That is not a command" in app.screen() and app.state.screen == Screen.HOME
 
 
 def test_every_step_of_the_tour_has_its_clip():

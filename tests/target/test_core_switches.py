@@ -136,4 +136,4 @@ def test_the_accounts_follow_the_switches():
     assert continuous["means"] == 24 * gaussians and "codebook" not in continuous
     assert continuous["atoms"] == plain["atoms"] - 8 * 256 * 2 + 24 * 4
     linear = sizes(lexicon="linear")
-    assert linear["search"] > plain["search"]
+    assert linear["search"] == plain["search"] < sizes(max_active=1000)["search"]  # the review needs more than either

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from vsrphone.attention import Attention
 from vsrphone.language.pronouncer import default_pronouncer
 from vsrphone.training.examples import Example
 from vsrphone.training.trials import Designer
@@ -16,9 +17,10 @@ def example(text):
 def test_long_sentences_are_also_meant_for_devices_at_rest_where_most_is_talk():
     order, talk = example("make me a large coffee with milk and sugar"), example("the weather was poor that year")
     designer = Designer([order.text, talk.text], default_pronouncer(), np.random.default_rng(0))
-    trials = [trial for _, own in designer.grammars([order] * 150, itertools.repeat(talk)) for trial in own]
+    groups = [*designer.grammars([order] * 150, itertools.repeat(talk))]
 
     def share_meant(at_rest):
-        return np.mean([trial.example is order for trial in trials if trial.at_rest == at_rest])
+        own = (group for group in groups if (group.attention is Attention.OVERHEARING) == at_rest)
+        return np.mean([trial.example is order for group in own for trial in group.trials])
 
     assert 0.2 < share_meant(True) < 0.5 < 0.7 < share_meant(False)

@@ -11,7 +11,6 @@ import numpy as np
 
 from vsrphone.audio.files import read_audio
 from vsrphone.errors import AudioError
-from vsrphone.language.codes import ENGLISH
 from vsrphone.paths import config_folder
 
 _TIMEOUT_S = 60
@@ -28,9 +27,7 @@ def piper_voice(language: str) -> Path | None:
 
 def synthesise(text: str, language: str) -> tuple[np.ndarray, int]:
     """Float samples and their rate. Raises `AudioError` if no program can say it."""
-    commands = [
-        ["espeak-ng", "-v", "en-us" if language == ENGLISH else language, "-b", "1", "-s", "165", "--stdin", "-w"]
-    ]
+    commands = [["espeak-ng", "-v", {"en": "en-us"}.get(language, language), "-b", "1", "-s", "165", "--stdin", "-w"]]
     if voice := piper_voice(language):
         commands.insert(
             0,

@@ -34,7 +34,7 @@ class Lexicon:
     resting: Attention = field(default=Attention.ATTENTIVE, kw_only=True)  # while nobody has addressed the device
     plan: Plan = field(default=Plan(), kw_only=True)  # of its design
     origin: Design | None = field(default=None, kw_only=True)  # its whole design, if that has screens
-    pronouncer: Pronouncer | None = field(default=None, kw_only=True)  # for its rivals; by default its language's
+    pronouncer: Pronouncer | None = field(default=None, kw_only=True)  # for its rivals, if its phones are no language's
     own_words: OwnWords = field(default=OwnWords(), kw_only=True)
 
     def __repr__(self) -> str:
@@ -55,7 +55,8 @@ class Lexicon:
 
     @property
     def rivals(self) -> Rivals:
-        return rivals_for(self.pronouncer or pronouncer_with(self.phones), self.own_words)
+        own = None if language_of(self.phones) else self.pronouncer
+        return rivals_for(own or pronouncer_with(self.phones), self.own_words)
 
     @functools.cached_property
     def most_phones(self) -> int:

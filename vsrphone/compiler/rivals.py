@@ -123,7 +123,11 @@ def _ways(pronouncer: Pronouncer, text: str, may_be_guessed: bool) -> Sequence[b
         return listed[:_MOST_VARIANTS]
     if not (may_be_guessed or all(map(pronouncer.lookup, text.split()))):
         return ()
-    return [way.replace(bytes([PAUSE]), b"") for way in pronouncer.pronounce(Entry(text)).variants[:_MOST_VARIANTS]]
+    try:
+        ways = pronouncer.pronounce(Entry(text)).variants
+    except VocabularyError:  # a dictionary of one's own guesses nothing
+        return ()
+    return [way.replace(bytes([PAUSE]), b"") for way in ways[:_MOST_VARIANTS]]
 
 
 def _trie(flags: dict[bytes, int]) -> tuple[np.ndarray, dict[bytes, int]]:
