@@ -1,4 +1,4 @@
-"""Clocks of short Thumb sequences, against sums worked out from the tables in docs/hardware.md."""
+"""Clocks of short Thumb sequences, against sums worked out from the table in simulator/thumb/__init__.py."""
 
 import random
 from collections import OrderedDict

@@ -1,4 +1,4 @@
-"""Clocks of short sequences, against sums worked out from the timing tables in docs/firmware.md."""
+"""Clocks of short sequences, against sums worked out from the tables in simulator/arm9/__init__.py."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The ARM9TDMI pipeline: executes decoded instructions and counts their clocks. docs/firmware.md has the timings."""
+"""The ARM9TDMI pipeline: executes decoded instructions and counts their clocks. `__init__.py` has the timings."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The clocks of each instruction on the Cortex-M4 and Cortex-M0+, with no wait states. docs/hardware.md has the tables.
+"""The clocks of each instruction on the Cortex-M4 and Cortex-M0+, with no wait states. `__init__.py` has the table.
 
 What two neighbours cost or save together is known before the run, and is booked to the first of them. The interpreter
 adds only what depends on values: divisions, unaligned addresses and the flash.
