@@ -202,9 +202,10 @@ static inline struct slot *add_node(struct vsr *vsr, uint16_t *bucket, struct un
 static void favour_opening(struct vsr *vsr, int32_t rebate)
 {
     struct slot *slot = vsr->active.slots;
+    int is_long_list = !POINTER_BITS && vsr->lexicon->entry_count > FRAMES_RESTART_ENTRIES;
     for (int32_t left = least((int32_t)vsr->active.count, 2); left && is_opening(slot); left--, slot++) {
         int32_t score = second_of(slot, LAST_SEGMENT) >> POINTER_BITS;
-        vsr->active.has_begun |= score >= FRAMES_RESTART_COST;
+        vsr->active.has_begun |= score >= FRAMES_RESTART_COST && !is_long_list;
         score = (vsr->active.has_begun ? FRAMES_RESTART_COST : score) - rebate;
         set_segment(slot, LAST_SEGMENT, first_of(slot, LAST_SEGMENT), score * (1 << POINTER_BITS));
     }

@@ -67,7 +67,7 @@ ALL_DOUBTED = pytest.mark.xfail(
 @MODELS
 @pytest.mark.parametrize("voice", ["rms", "awb", "slt"])
 def test_the_slot_that_lacks_what_was_said_is_the_most_doubtful_word(request, speak, model, voice):
-    if (model, voice) != ("standard", "rms"):
+    if model == "large" or voice == "slt":
         request.applymarker(ALL_DOUBTED)
     (lacking,) = heard(errand(), model, *speak("please bring the flowers to the kitchen", voice))
     untied = lacking.words[1:]  # "please" has its homophone

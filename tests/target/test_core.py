@@ -14,7 +14,7 @@ from vsrphone.frontend.gate import probability
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.phone.defaults import default_vocabulary
 from vsrphone.recognizer import Recognizer
-from vsrphone.search import list_search
+from vsrphone.search import frames, list_search
 from vsrphone.settings import Settings
 from vsrphone.simulator.boards import counted_together
 from vsrphone.simulator.cores import ARM9, CORTEX_CORES, CORTEX_M4, FAMILIES
@@ -191,6 +191,13 @@ def test_they_agree_on_a_list_that_is_paced_into_debt(talk, family, monkeypatch)
     monkeypatch.setattr(list_search, "MEAN_NODES", 24)
     recognizer = shadowed(compile_plain(WORDS + NAMES), "classic", Settings(beam=900), family)
     assert recognizer.feed(talk[:16_000]) + recognizer.finish()
+
+
+def test_they_agree_on_a_list_that_is_too_long_to_begin_anew(talk):
+    names = [name + ending for name in NAMES for ending in SYLLABLES]
+    recognizer = shadowed(compile_plain(WORDS + names), "standard", Settings())
+    assert len(names) > frames.RESTART_ENTRIES
+    assert (recognizer.feed(talk[:16_000]) + recognizer.finish())[0].text == "call the office"
 
 
 def test_a_damaged_binary_is_refused(tmp_path, monkeypatch):

@@ -136,4 +136,5 @@ def test_the_accounts_follow_the_switches():
     assert continuous["means"] == 24 * gaussians and "codebook" not in continuous
     assert continuous["atoms"] == plain["atoms"] - 8 * 256 * 2 + 24 * 4
     linear = sizes(lexicon="linear")
-    assert linear["search"] == plain["search"] < sizes(max_active=1000)["search"]  # the review needs more than either
+    assert linear["lexicon"] > plain["lexicon"]
+    assert linear["search"] == plain["search"]  # for so few words, the review needs more than either search

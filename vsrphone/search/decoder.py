@@ -18,13 +18,13 @@ from vsrphone.errors import VocabularyError
 from vsrphone.frontend.spectrum import FRAME_SECONDS
 from vsrphone.frontend.stream import Rows
 from vsrphone.result import Hypothesis, Result
-from vsrphone.search.frames import FrameLoop, Manner, Search, Stages, set_manner
+from vsrphone.search.frames import RESTART_COST, RESTART_ENTRIES, FrameLoop, Manner, Search, Stages, set_manner
 from vsrphone.search.grammar_search import GrammarSearch
 from vsrphone.search.judge import Judge, Verdict, Winner
 from vsrphone.search.phone_loop import fresh_loop
 from vsrphone.search.recording import Recording
 from vsrphone.search.utterance import LONGEST_SECONDS, TRIMMED_ROWS, Utterance, waits_of
-from vsrphone.search.viterbi import Active, Parameters, pointer_bits
+from vsrphone.search.viterbi import DEAD_SCORE, Active, Parameters, pointer_bits
 from vsrphone.settings import Settings
 
 
@@ -103,6 +103,8 @@ class Decoder(ABC):
     def frame_loop_for(self, search: Search) -> FrameLoop:
         self.stages.manner.hesitations[:] = list(self.lexicon.rivals.hesitation)
         self._shared_slots = len(search.active.places) * isinstance(search, GrammarSearch)  # a list's are smaller
+        is_long_list = not isinstance(search, GrammarSearch) and len(self.lexicon.entries) > RESTART_ENTRIES
+        self.stages.manner.restart_cost = DEAD_SCORE if is_long_list else RESTART_COST
         return FrameLoop(search, self.stages)
 
     @cached_property

@@ -38,6 +38,7 @@ _SOURCES = {ListSearch: list_search, GrammarSearch: grammar_search}
 # swallow a word that the design lacks, and with it the sentence; but not where the loop hears a hesitation's phone.
 GARBAGE, GARBAGE_ASLEEP, GARBAGE_WITHIN = 8, 4, 64
 RESTART_COST = 160  # for this much a sentence may begin anew at any time, as after a noise or a false start
+RESTART_ENTRIES = 4000  # in a longer list, new beginnings would crowd out the word that is being said
 TALK_AFTER_WAKING_FRAMES = 60  # a wake phrase is a result by then, though the talk goes on
 
 
@@ -52,7 +53,7 @@ class Manner(Record):
 
 
 def set_manner(manner: Manner, asleep: bool) -> None:
-    manner.asleep, manner.restart_cost = asleep, RESTART_COST
+    manner.asleep = asleep
     manner.garbage, manner.garbage_within = (GARBAGE_ASLEEP,) * 2 if asleep else (GARBAGE, GARBAGE_WITHIN)
 
 
