@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from tests.target.layouts import layout_alone
-from tests.target.test_core import WORDS, grammar, shadowed
+from tests.target.test_core import NAMES, WORDS, grammar, shadowed
 from tests.target.test_export import compiled_example, heard_by
 from vsrphone import Recognizer, Settings, compile_lexicon, load_model
 from vsrphone.acoustic.recoding import Coding, recode
@@ -135,6 +135,6 @@ def test_the_accounts_follow_the_switches():
     continuous = sizes(emission="cdhmm")
     assert continuous["means"] == 24 * gaussians and "codebook" not in continuous
     assert continuous["atoms"] == plain["atoms"] - 8 * 256 * 2 + 24 * 4
-    linear = sizes(lexicon="linear")
-    assert linear["lexicon"] > plain["lexicon"]
-    assert linear["search"] == plain["search"]  # for so few words, the review needs more than either search
+    names = compile_lexicon(NAMES)  # with fewer, the review needs more than either search
+    tree, linear = (layout_alone(MODEL, names, Settings(lexicon=kind)).ram_bytes() for kind in ("tree", "linear"))
+    assert linear["search"] > tree["search"]
